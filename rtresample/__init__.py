@@ -1,0 +1,34 @@
+"""A fast, low-latency resampler and real-time plugin host built on sampled-data optimal filters."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+__all__ = ["Chain", "Microphone", "Resampler", "load_design", "resample"]
+
+if TYPE_CHECKING:
+    from rtresample.catalog import load_design
+    from rtresample.engine.oneshot import resample
+    from rtresample.engine.resampler import Resampler
+    from rtresample.host.chain import Chain
+    from rtresample.live.microphone import Microphone
+
+# Imported on first use, so that each program pays only for what it calls.
+_HOMES = {
+    "Chain": "host.chain",
+    "Microphone": "live.microphone",
+    "Resampler": "engine.resampler",
+    "load_design": "catalog",
+    "resample": "engine.oneshot",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'rtresample' has no attribute {name!r}")
+    globals()[name] = value = getattr(import_module(f"rtresample.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,43 @@
+"""Write a file whole or not at all."""
+
+import errno
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+
+def check_target(path: str | os.PathLike[str], force: bool) -> None:
+    """Refuse a target that cannot or must not be written. Call it before slow work."""
+    target = Path(path)
+    if target.is_dir():
+        raise IsADirectoryError(errno.EISDIR, "is a folder; give a file name", str(path))
+    if target.exists() and not force:
+        raise FileExistsError(errno.EEXIST, "already exists; use --force to replace it", str(path))
+    if not target.parent.is_dir():
+        raise FileNotFoundError(errno.ENOENT, "its folder does not exist; create it first", str(path))
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str], force: bool) -> Iterator[Path]:
+    """Yield an empty temporary file beside `path`, which takes its place only if the block succeeds."""
+    check_target(path, force)
+    target = Path(os.path.realpath(path))
+    if target.exists() and not target.is_file():  # a device or a named pipe must stay what it is
+        yield target
+        return
+    partial = target.with_name(f".rtresample-{os.urandom(6).hex()}.part")
+    try:
+        partial.touch(exist_ok=False)
+        yield partial
+        check_target(path, force)
+        if target.exists():
+            partial.chmod(target.stat().st_mode & 0o777)
+        partial.replace(target)
+    except OSError as error:
+        if error.strerror and (error.filename is None or str(error.filename) == str(partial)):
+            error.filename = str(path)
+        raise
+    finally:
+        if partial.exists():
+            partial.unlink()

@@ -1,0 +1,77 @@
+"""Choose the command, and turn failures into one line and an exit code."""
+
+import argparse
+import os
+import signal
+import sys
+from importlib import import_module
+from typing import NoReturn
+
+from rtresample import __version__
+from rtresample.cli.terminal import say
+from rtresample.errors import UsageError, describe, suggestion
+
+COMMANDS = {
+    "convert": "resample a file or a pipe",
+    "batch": "convert many files, on every core",
+    "live": "run a microphone through a chain of plugins",
+    "compare": "measure our filters against conventional ones",
+    "design": "build an optimal filter from a spec",
+    "decimate": "keep some of a file's samples, in a file that can be rebuilt",
+    "reconstruct": "rebuild a decimated file",
+    "patterns": "rank the ways to keep N samples of every M",
+    "fit": "fit a signal model to recordings",
+    "inspect": "show a design's figures, plots and taps",
+    "devices": "list audio devices",
+    "plugins": "list plugins and their parameters",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message}; see '{self.prog} --help'")
+
+
+def _run(words: list[str]) -> int:
+    if words and words[0] in COMMANDS:
+        # Only the chosen command is imported.
+        command = import_module(f"rtresample.cli.{words[0]}")
+        parser = _Parser(prog=f"rtresample {words[0]}", description=command.__doc__, allow_abbrev=False)
+        command.add_arguments(parser)
+        return command.run(parser.parse_args(words[1:])) or 0
+    if words and not words[0].startswith("-"):
+        raise UsageError(f"no command {words[0]!r}; {suggestion(words[0], COMMANDS)}")
+    parser = _Parser(
+        prog="rtresample",
+        usage="rtresample COMMAND ...",
+        description="commands:\n" + "\n".join(f"  {name:13}{summary}" for name, summary in COMMANDS.items()),
+        epilog="'rtresample COMMAND --help' explains a command. Try: rtresample convert in.wav out.flac --rate 48k",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"rtresample {__version__}")
+    parser.parse_args(words)
+    parser.print_help(sys.stderr)
+    return 2
+
+
+def main(argv: list[str] | None = None) -> int:
+    # Unwind on SIGTERM as on Ctrl-C, so that temporary files are removed.
+    previous = signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
+    try:
+        code = _run(sys.argv[1:] if argv is None else argv)
+        sys.stdout.flush()
+        return code
+    except BrokenPipeError:
+        # The reader has all it wants. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except KeyboardInterrupt:
+        say("interrupted")
+        return 128 + signal.SIGINT
+    except Exception as error:
+        if os.environ.get("RTRESAMPLE_DEBUG"):
+            raise
+        say(describe(error))
+        return 2 if isinstance(error, UsageError) else 1
+    finally:
+        signal.signal(signal.SIGTERM, previous)

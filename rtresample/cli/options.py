@@ -1,0 +1,41 @@
+"""Options that several commands share."""
+
+import argparse
+
+from rtresample.rates import parse_rate
+
+
+def rate(text: str) -> int | float:
+    try:
+        return parse_rate(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def positive_int(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of 1 or more")
+    return int(text)
+
+
+def add_force(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--force", action="store_true", help="replace existing files")
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+
+
+def add_quality(parser: argparse.ArgumentParser, default: str = "high") -> None:
+    """Both options set `args.quality`, which `load_design` reads."""
+    group = parser.add_mutually_exclusive_group()
+    group.add_argument("--quality", choices=["high", "best", "live"], help=f"the preset (default: {default})")
+    group.add_argument("--design", dest="quality", metavar="D", help="a built design, a spec or a shipped design")
+    parser.set_defaults(quality=default)
+
+
+def add_plugins(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--plugin", action="append", default=[], metavar="P", help='a plugin, such as "gain db=-6"; may be repeated'
+    )
+    parser.add_argument("--chain", metavar="FILE.toml", help="a file of plugins, which run before any --plugin")

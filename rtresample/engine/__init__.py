@@ -1,0 +1,1 @@
+"""Runs banks and kernels over arrays and streams."""

@@ -1,0 +1,1 @@
+"""Numba kernels, and the layouts of the records that they share with Python."""

@@ -1,0 +1,25 @@
+"""Bad input raises ValueError or OSError with one line that names the cause and the cure."""
+
+from collections.abc import Iterable
+
+
+class UsageError(ValueError):
+    """Options that are wrong in themselves or together. The command line exits with 2 for these."""
+
+
+def describe(error: BaseException) -> str:
+    """One line for a user, without an errno or a traceback."""
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    if isinstance(error, MemoryError):
+        return "out of memory"
+    return " ".join(str(error).splitlines()) or type(error).__name__
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest known one, or else all of them."""
+    from difflib import get_close_matches
+
+    known = sorted(choices)
+    nearest = get_close_matches(word, known, 1)
+    return f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(known)}"
