@@ -1,0 +1,43 @@
+"""Find a design: shipped, built or still a spec."""
+
+import os
+from functools import cache
+from pathlib import Path
+
+from rtresample.designfile import MAGIC, MAX_BYTES, from_bytes
+from rtresample.errors import suggestion
+from rtresample.records import Design
+
+_PACKAGE = Path(__file__).parent
+# A wheel carries the folder inside the package; a checkout has it at the top.
+SHIPPED = _PACKAGE / "designs" if (_PACKAGE / "designs").is_dir() else _PACKAGE.parent / "designs"
+
+
+@cache
+def shipped_names() -> tuple[str, ...]:
+    return tuple(sorted(name.removesuffix(".npz") for name in os.listdir(SHIPPED) if name.endswith(".npz")))
+
+
+@cache
+def _shipped(name: str) -> Design:
+    return from_bytes((SHIPPED / f"{name}.npz").read_bytes(), name)
+
+
+def load_design(source: str | os.PathLike[str] | Design) -> Design:
+    """The shipped design of that name, or else the design in that file. A spec is built, which takes seconds."""
+    if isinstance(source, Design):
+        return source
+    if not isinstance(source, str | os.PathLike):
+        raise TypeError(f"a design must be a preset's name, a path or a Design, not {source!r}")
+    if isinstance(source, str) and source in shipped_names():
+        return _shipped(source)
+    path = Path(source)
+    if not path.suffix and len(path.parts) <= 1 and not path.is_file():
+        raise ValueError(f"no preset, shipped design or file {str(source)!r}; {suggestion(path.name, shipped_names())}")
+    with path.open("rb") as file:
+        data = file.read(MAX_BYTES)
+    if data.startswith(MAGIC) or path.suffix.lower() == ".npz":
+        return from_bytes(data, str(path))
+    from rtresample.design.build import design
+
+    return design(path)

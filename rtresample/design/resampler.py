@@ -1,0 +1,160 @@
+"""The resampler's kernel: the spline with the least sampled-data error.
+
+A tone at f leaves the kernel as itself and as an image at every f + 2k. Lifting makes these one vector, whose norm is
+the tone's own error plus the power of all its images. H-infinity is the worst tone and H2 the mean over tones.
+Frequencies are fractions of the lower rate's Nyquist frequency.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import linalg
+
+from rtresample.design.minimax import minimax
+from rtresample.kernel import Kernel
+from rtresample.records import Design
+
+_KNOTS = 3
+_PILOT_ORDER, _MAX_ORDER = 14, 18
+_IMAGES = 2 * np.arange(-2 * _KNOTS, 2 * _KNOTS)  # the spline itself silences the rest
+_EDGE = 1e-9  # a band includes its edge, however that was rounded
+_ROUNDING = 1e-12  # an error this small is float64's own
+
+Level = Callable[[np.ndarray], np.ndarray]
+
+
+def design_resampler(spec: dict[str, Any], level: Level = np.ones_like) -> Design:
+    """`level` gives the signal's amplitude at each frequency, at most 1."""
+    tones = _tones(spec, 10)
+    pilot = _Problem(spec, level, _tones(spec, 3), _PILOT_ORDER).least_error()
+    # Each order takes 14 dB off the spline's own images. Too many would spend look-ahead on a smooth start.
+    wanted_db = -_db(pilot) + 15 + spec["slope_db"] * np.log2(2 * _KNOTS - 1)
+    problem = _Problem(spec, level, tones, int(np.clip(np.ceil(wanted_db / 14), 4, _MAX_ORDER)))
+    coefficients, bound = problem.solve(max(pilot, _ROUNDING))
+    shape = (coefficients, problem.order, _KNOTS, spec["delay"], spec["stopband"])
+    figures = measure(Kernel(*shape, 0.0), spec, level)
+    figures = {"optimum": min(bound, figures["error"]), **figures}
+    return Design("resampler", spec, figures, kernel=Kernel(*shape, figures["floor_db"]))
+
+
+def measure(kernel: Kernel, spec: dict[str, Any], level: Level = np.ones_like) -> dict[str, Any]:
+    """The figures of a kernel, from its Fourier transform on a finer grid than the solver's."""
+    tones = _tones(spec, 24)
+    frequencies = tones[:, None] + _IMAGES
+    response = kernel.response(frequencies)
+    wrong = np.abs(response - (np.abs(frequencies) <= spec["passband"] + _EDGE))
+    squares = ((_weights(spec, level, frequencies) * wrong) ** 2).sum(axis=1)
+    floors = [_stopped(spec, frequencies, response)]
+    for ratio in (1.0005, 1.005, 1.05, 1.2):  # going down by little, a tone and its first image are both stopped
+        going_down = np.linspace(spec["passband"], ratio, 3 * spec["length"])[:, None] + ratio * _IMAGES
+        floors.append(_stopped(spec, going_down, kernel.response(going_down)))
+    return {
+        "error": float(np.sqrt(squares.max() if spec["norm"] == "hinf" else squares @ _shares(tones))),
+        "delay": spec["delay"],
+        "length": spec["length"],
+        "passband_db": _db(wrong[np.abs(frequencies) <= spec["passband"] + _EDGE].max()),
+        "floor_db": _db(max(floors)),
+        "peak_db": _db(np.abs(response).max()),
+    }
+
+
+def _db(amplitude: float) -> float:
+    return float(20 * np.log10(max(amplitude, 1e-20)))
+
+
+def _stopped(spec: dict[str, Any], frequencies: np.ndarray, response: np.ndarray) -> float:
+    return np.linalg.norm(response * (np.abs(frequencies) >= spec["stopband"] - _EDGE), axis=1).max()
+
+
+def _tones(spec: dict[str, Any], density: int) -> np.ndarray:
+    """A grid over 0..1, with about `density` points to a ripple. Like the ripples, it crowds at the bands' edges."""
+    edges = np.unique([0, spec["passband"], 1 - abs(1 - spec["stopband"]), 1])
+    spans = []
+    for low, high in zip(edges, edges[1:], strict=False):
+        count = int(density * (spec["length"] / 2 * (high - low) + 3))
+        even = np.linspace(0, 1, count)
+        spans.append(low + (high - low) * (0.15 * even + 0.85 * np.sin(np.pi / 2 * even) ** 2))
+    return np.unique(np.concatenate(spans).round(12))
+
+
+def _shares(tones: np.ndarray) -> np.ndarray:
+    """The trapezoid rule's weights."""
+    return np.convolve(np.diff(tones), [0.5, 0.5])
+
+
+def _weights(spec: dict[str, Any], level: Level, frequencies: np.ndarray) -> np.ndarray:
+    """How much an error counts, for rows of a tone and its images. It is zero in the transition band."""
+    size = np.abs(frequencies)
+    slope = np.maximum(size / spec["stopband"], 1) ** (spec["slope_db"] / _db(2))
+    weights = (size >= spec["stopband"] - _EDGE) * slope + (size <= spec["passband"] + _EDGE) * 10 ** (
+        -spec["slack_db"] / 20
+    )
+    # Going up, an image is as loud as its tone. Going down, it is a tone of the signal in its own right.
+    return weights * np.maximum(level(size), level(size[:, _IMAGES == 0]))
+
+
+class _Problem:
+    """The error as rows that are linear in the spline's coefficients."""
+
+    def __init__(self, spec: dict[str, Any], level: Level, tones: np.ndarray, order: int) -> None:
+        self.spec, self.order = spec, order
+        self.count = _KNOTS * spec["length"] - order + 1
+        self.symmetric = spec["length"] == 2 * spec["delay"]  # then so is the optimum, which halves the work
+        frequencies = tones[:, None] + _IMAGES
+        weights = _weights(spec, level, frequencies)
+        if spec["norm"] == "h2":
+            weights *= np.sqrt(_shares(tones))[:, None]
+        # Images 2 * _KNOTS apart differ only by the B-spline's own response, so one row stands for them all.
+        gains = weights * self._spline(frequencies)
+        folded = np.sqrt((gains**2).reshape(len(tones), -1, _KNOTS).sum(axis=1))
+        own = weights[:, _IMAGES == 0][:, 0] * (tones <= spec["passband"] + _EDGE)
+        target = np.zeros_like(folded)
+        target[:, 0] = own * gains[:, _IMAGES == 0][:, 0] / folded[:, 0]
+        rows = self._waves((tones[:, None] + 2 * np.arange(_KNOTS)).ravel(), folded.ravel())
+        group = np.repeat(np.arange(len(tones)) * (spec["norm"] == "hinf"), _KNOTS)
+        # What completing the square leaves over, which no coefficient can change.
+        far = np.sqrt((gains[:, ::_KNOTS] ** 2 * (_IMAGES[::_KNOTS] != 0)).sum(axis=1))
+        self.rows = np.concatenate([*rows, np.zeros((len(tones), rows.shape[2]))])
+        self.target = np.concatenate(
+            [target.ravel(), np.zeros(target.size * (len(rows) - 1)), own * far / folded[:, 0]]
+        )
+        self.group = np.concatenate([np.tile(group, len(rows)), group[::_KNOTS]])
+        points = int(4 * spec["length"] * (spec["stopband"] - spec["passband"])) + 16
+        between = np.linspace(spec["passband"], spec["stopband"], points + 2)[1:-1]
+        self.transition = self._waves(between, self._spline(between))
+
+    def _spline(self, frequencies: np.ndarray) -> np.ndarray:
+        return np.sinc(frequencies / (2 * _KNOTS)) ** self.order / _KNOTS
+
+    def _waves(self, frequencies: np.ndarray, gains: np.ndarray) -> np.ndarray:
+        """The real and, if there is one, the imaginary part of each coefficient's response."""
+        times = (np.arange(self.count) + self.order / 2) / _KNOTS - self.spec["delay"]
+        if self.symmetric:
+            times = times[: (self.count + 1) // 2]
+            return (np.cos(np.pi * np.outer(frequencies, times)) * np.where(times, 2, 1) * gains[:, None])[None]
+        angles = np.pi * np.outer(frequencies, times)
+        return np.stack([np.cos(angles), np.sin(angles)]) * gains[:, None]
+
+    def _with_transition(self, weight: float) -> tuple[np.ndarray, np.ndarray]:
+        rows = np.concatenate([self.rows, *(weight * self.transition)])
+        return rows, np.pad(self.target, (0, len(rows) - len(self.target)))
+
+    def least_error(self) -> float:
+        """A rough error, from least squares with the transition band's gain weighing as much as that error."""
+        error = 1e-5
+        for _ in range(3):
+            rows, target = self._with_transition(error / np.sqrt(self.transition.shape[1]))
+            x = linalg.lstsq(rows, target, lapack_driver="gelsy", check_finite=False)[0]
+            squares = np.bincount(self.group, (self.rows @ x - self.target) ** 2)
+            error = max(float(np.sqrt(squares.mean())), _ROUNDING)
+        return error
+
+    def solve(self, rough_error: float) -> tuple[np.ndarray, float]:
+        """The coefficients and a lower bound on the error. Left free, the transition band would gain tens of dB."""
+        parts, points, _ = self.transition.shape
+        weight = rough_error / (1 if self.spec["norm"] == "hinf" else np.sqrt(points))
+        group = np.concatenate([self.group, np.tile(self.group.max() + 1 + np.arange(points), parts)])
+        limits = np.full(points, weight * 10 ** (self.spec["peak_db"] / 20))
+        x, bound = minimax(*self._with_transition(weight), group, limits)
+        return (np.concatenate([x, x[: self.count // 2][::-1]]) if self.symmetric else x), bound

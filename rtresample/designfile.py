@@ -1,0 +1,107 @@
+"""The design file: an .npz of plain arrays, one of which is a JSON header. Nothing in it is pickled."""
+
+import io
+import json
+import math
+import os
+import zipfile
+from typing import Any
+
+import numpy as np
+
+from rtresample.atomic import replacing
+from rtresample.bank import Bank
+from rtresample.kernel import Kernel
+from rtresample.records import KINDS, Design
+
+VERSION = 1
+MAGIC = b"PK"
+MAX_BYTES = 64 << 20
+_KERNEL_FIELDS = ("order", "knots", "delay", "stopband", "floor_db")
+_BANKS = ("analysis", "synthesis")
+
+
+class _NewerError(Exception):
+    pass
+
+
+def to_bytes(design: Design) -> bytes:
+    header = {"version": VERSION, "kind": design.kind, "spec": design.spec, "figures": design.figures}
+    arrays: dict[str, Any] = {}
+    if design.kernel is not None:
+        header["kernel"] = {field: getattr(design.kernel, field) for field in _KERNEL_FIELDS}
+        arrays["coefficients"] = design.kernel.coefficients
+    else:
+        for name, bank in zip(_BANKS, design.banks(), strict=True):
+            header[name] = {"first": bank.first.tolist(), "down": bank.down}
+            arrays[name] = bank.taps
+    buffer = io.BytesIO()
+    np.savez(buffer, header=np.frombuffer(json.dumps(header, allow_nan=False).encode(), np.uint8), **arrays)
+    return buffer.getvalue()
+
+
+def save_design(design: Design, path: str | os.PathLike[str], force: bool = False) -> None:
+    """Write a design that `load_design` and `--design` can read. Only `force` replaces an existing file."""
+    with replacing(path, force) as partial:
+        partial.write_bytes(to_bytes(design))
+
+
+def from_bytes(data: bytes, name: str) -> Design:
+    """`name` is what an error calls the source."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            return _unpack(archive)
+    except _NewerError as newer:
+        raise ValueError(
+            f"{name}: this design has format {newer}, newer than format {VERSION}; upgrade rtresample"
+        ) from None
+    except Exception as error:  # zipfile, zlib, json and numpy each have their own ways to fail
+        raise ValueError(f"{name}: damaged, or not a design file; build it again with 'rtresample design'") from error
+
+
+def _unpack(archive: zipfile.ZipFile) -> Design:
+    header = json.loads(_array(archive, "header", "u1").tobytes())
+    if _whole(header["version"], 1, math.inf) > VERSION:
+        raise _NewerError(header["version"])
+    kind, spec, figures = header["kind"], header["spec"], header["figures"]
+    if kind not in KINDS or spec["kind"] != kind or not all(figures[key] >= 0 for key in ("optimum", "error", "delay")):
+        raise ValueError("bad header")
+    if kind == "resampler":
+        return Design(kind, spec, figures, kernel=_kernel(header["kernel"], _array(archive, "coefficients", "<f8")))
+    analysis, synthesis = (_bank(header[name], _array(archive, name, "<f8")) for name in _BANKS)
+    if (analysis.up, analysis.down) != (synthesis.down, synthesis.up):
+        raise ValueError("the banks do not fit each other")
+    return Design(kind, spec, figures, analysis=analysis, synthesis=synthesis)
+
+
+def _array(archive: zipfile.ZipFile, name: str, dtype: str) -> np.ndarray:
+    """Read by hand, because numpy.load allocates whatever size a damaged header claims. The result is read-only."""
+    if archive.getinfo(f"{name}.npy").file_size > MAX_BYTES:
+        raise ValueError("too large")
+    member = io.BytesIO(archive.read(f"{name}.npy"))
+    np.lib.format.read_magic(member)
+    shape, fortran, stored = np.lib.format.read_array_header_1_0(member)
+    if stored != np.dtype(dtype):
+        raise ValueError("wrong type")
+    return np.frombuffer(member.read(), dtype).reshape(shape, order="F" if fortran else "C")
+
+
+def _whole(value: object, least: float, most: float) -> int:
+    if not isinstance(value, int) or not least <= value <= most:
+        raise ValueError("out of range")
+    return value
+
+
+def _kernel(fields: dict[str, Any], coefficients: np.ndarray) -> Kernel:
+    order, knots = _whole(fields["order"], 1, 32), _whole(fields["knots"], 1, 64)
+    kernel = Kernel(coefficients, order, knots, fields["delay"], float(fields["stopband"]), float(fields["floor_db"]))
+    _whole(kernel.delay, 0, kernel.length)
+    whole = coefficients.shape == (knots * kernel.length - order + 1,) and np.isfinite(coefficients).all()
+    if not (whole and 0 < kernel.stopband <= 2 and math.isfinite(kernel.floor_db)):
+        raise ValueError("bad kernel")
+    return kernel
+
+
+def _bank(fields: dict[str, Any], taps: np.ndarray) -> Bank:
+    first = np.array([_whole(start, -(1 << 20), 1 << 20) for start in fields["first"]], np.int64)
+    return Bank(np.ascontiguousarray(taps), first, _whole(fields["down"], 1, 1 << 10))
