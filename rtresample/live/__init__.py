@@ -1,0 +1,1 @@
+"""Live audio: devices, the native callback, its rings and drift control."""

@@ -1,0 +1,62 @@
+"""A ring of frames between one writing and one reading thread, without a lock."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from rtresample.live.kernels.layout import READ, RING, WRITTEN
+from rtresample.native.intrinsics import load_acquire, pointer, record, store_release, subroutine
+
+
+@subroutine
+def _copy(source: int, target: int, samples: int) -> None:
+    first, second = pointer(source, np.float32), pointer(target, np.float32)
+    for k in range(samples):
+        second[k] = first[k]
+
+
+@subroutine
+def waiting(address: int) -> int:
+    return load_acquire(address + WRITTEN) - load_acquire(address + READ)
+
+
+@subroutine
+def overwrite(address: int, source: int, frames: int) -> None:
+    """Append frames whether or not the oldest were read. They must fit in the ring."""
+    ring = record(address, RING)
+    start = ring.written % ring.capacity
+    head = min(frames, ring.capacity - start) * ring.channels
+    _copy(source, ring.data + 4 * start * ring.channels, head)
+    _copy(source + 4 * head, ring.data, frames * ring.channels - head)
+    store_release(address + WRITTEN, ring.written + frames)
+
+
+@subroutine
+def write(address: int, source: int, frames: int) -> bool:
+    """Append frames, or count them as lost if there is no room."""
+    ring = record(address, RING)
+    if waiting(address) + frames > ring.capacity:
+        ring.lost += frames
+        return False
+    overwrite(address, source, frames)
+    return True
+
+
+@subroutine
+def read_at(address: int, position: int, target: int, frames: int) -> None:
+    """Copy frames that were written, and free them and all before them."""
+    ring = record(address, RING)
+    start = position % ring.capacity
+    head = min(frames, ring.capacity - start) * ring.channels
+    _copy(ring.data + 4 * start * ring.channels, target, head)
+    _copy(ring.data, target + 4 * head, frames * ring.channels - head)
+    store_release(address + READ, position + frames)
+
+
+def read() -> Callable[[int, int, int], int]:
+    def run(address: int, target: int, most: int) -> int:
+        frames = min(most, waiting(address))
+        read_at(address, record(address, RING).read, target, frames)
+        return frames
+
+    return run
