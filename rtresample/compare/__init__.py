@@ -1,0 +1,1 @@
+"""Our filters beside conventional ones: contenders, measurements from outside, the verdict and the report."""
