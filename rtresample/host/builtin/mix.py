@@ -1,0 +1,77 @@
+"""The `mix` plugin."""
+
+from typing import Any
+
+import numpy as np
+
+from rtresample.errors import UsageError
+from rtresample.host.kernels.layout import MIX
+from rtresample.host.parameter import Parameter
+from rtresample.host.plugin import KernelPlugin, new_state
+from rtresample.rates import MAX_CHANNELS, Rate
+
+_HALF_POWER = 0.5**0.5
+_LEFT, _RIGHT, _CENTRE = (_HALF_POWER, 0.0), (0.0, _HALF_POWER), (0.5, 0.5)
+# Each speaker's share of left and right, in the order of a WAV speaker mask's bits. The LFE is dropped.
+_TO_STEREO = (
+    *((1.0, 0.0), (0.0, 1.0), (_HALF_POWER, _HALF_POWER), (0.0, 0.0)),  # front left, right, centre; LFE
+    *(_LEFT, _RIGHT, (1.0, 0.0), (0.0, 1.0), _CENTRE, _LEFT, _RIGHT),  # back; beside the centre; back centre; sides
+    *(_CENTRE, _LEFT, _CENTRE, _RIGHT, _LEFT, _CENTRE, _RIGHT),  # top; top front; top back
+)
+_USUAL_MASKS = {2: 0x3, 3: 0x7, 4: 0x33, 5: 0x37, 6: 0x3F, 7: 0x70F, 8: 0x63F}
+
+
+def standard_matrix(channels: int, out_channels: int, mask: int = 0) -> np.ndarray:
+    """One row for each output. A downmix is scaled so that it cannot clip."""
+    if channels == 1:
+        return (np.arange(out_channels) < 2).astype(float)[:, None]
+    if out_channels >= channels:
+        return np.eye(out_channels, channels)
+    if mask.bit_count() != channels or mask >> len(_TO_STEREO):
+        mask = _USUAL_MASKS.get(channels, 0)
+    if out_channels == 1 and not mask:
+        return np.full((1, channels), 1 / channels)
+    if out_channels > 2 or not mask:
+        raise UsageError(f'no standard mix of {channels} channels to {out_channels}; use "mix matrix=..."')
+    matrix = np.array([shares for bit, shares in enumerate(_TO_STEREO) if mask >> bit & 1]).T
+    if out_channels == 1:
+        matrix = matrix.sum(axis=0, keepdims=True)
+    return np.ascontiguousarray(matrix / matrix.sum(axis=1).max())
+
+
+class Mix(KernelPlugin):
+    """Change the number of channels, by a standard mix or a matrix."""
+
+    name = "mix"
+    parameters = (
+        Parameter("channels", 2, 1, MAX_CHANNELS, whole=True, fixed=True),
+        Parameter("matrix", None, unit="a row of gains for each output, such as 0,1/1,0", fixed=True),
+    )
+    bypassable = False
+    mask = 0  # the input's speakers, as in a WAV file; 0 for the usual ones
+
+    def set(self, name: str, value: Any) -> None:
+        super().set(name, _matrix(value) if name == "matrix" else value)
+
+    def prepare(self, rate: Rate, channels: int) -> None:
+        self._matrix = self.values["matrix"]
+        if self._matrix is None:
+            self._matrix = standard_matrix(channels, int(self.values["channels"]), self.mask)
+        self.out_channels, columns = self._matrix.shape
+        if columns != channels:
+            raise UsageError(f"mix: each row of the matrix has {columns} gains; give {channels}, one for each channel")
+        self.is_idle = np.array_equal(self._matrix, np.eye(channels))
+        if not self.is_idle:
+            state = new_state(MIX, channels=channels, out_channels=self.out_channels, matrix=self._matrix)
+            self.use_kernel("mix:process", state)
+
+
+def _matrix(value: Any) -> np.ndarray:
+    try:
+        rows = [row.split(",") for row in value.split("/")] if isinstance(value, str) else value
+        matrix = np.array(rows, float, order="C", ndmin=2)
+    except (TypeError, ValueError):
+        matrix = np.empty(0)
+    if matrix.ndim != 2 or not matrix.size or len(matrix) > MAX_CHANNELS or not np.isfinite(matrix).all():
+        raise UsageError(f"mix: {value!r} is not a matrix; write rows of equal length, like matrix=0.5,0.5/1,0")
+    return matrix

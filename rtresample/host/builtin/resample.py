@@ -1,0 +1,47 @@
+"""The `resample` plugin."""
+
+from typing import Any
+
+from rtresample.errors import UsageError
+from rtresample.host.parameter import Parameter
+from rtresample.host.stream import Stream
+from rtresample.rates import Rate, exact_rate, parse_rate
+
+
+def checked_rate(value: Any, owner: str) -> Rate:
+    try:
+        if isinstance(value, str):
+            return parse_rate(value)
+        rate = exact_rate(value)
+    except (TypeError, ValueError) as error:
+        raise UsageError(f"{owner}: {error}") from None
+    return int(rate) if rate.denominator == 1 else value
+
+
+class Resample(Stream):
+    """Change the sample rate."""
+
+    name = "resample"
+    parameters = (
+        Parameter("rate", None, unit="a sample rate, such as 48k", fixed=True),
+        Parameter("quality", None, unit="a preset or a design; by default the chain's", fixed=True),
+    )
+    bypassable = False
+
+    def set(self, name: str, value: Any) -> None:
+        super().set(name, checked_rate(value, self.name) if name == "rate" else value)
+
+    def prepare(self, rate: Rate, channels: int) -> None:
+        if self.values["rate"] is None:
+            raise UsageError('resample needs a rate; write it like "resample rate=48k"')
+        self.out_rate = self.values["rate"]
+        self.is_idle = exact_rate(rate) == exact_rate(self.out_rate)
+        if not self.is_idle:
+            from rtresample.engine.resampler import Resampler
+
+            quality = self.values["quality"] or self.quality
+            self.use_stream(Resampler(rate, self.out_rate, channels, quality, self.dtype.name))
+
+    def reset(self) -> None:
+        if not self.is_idle:
+            super().reset()

@@ -1,0 +1,60 @@
+"""Run plugins one after another, between two buffers."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from rtresample.host.kernels.layout import SERIES, STEP
+from rtresample.native.intrinsics import call, pointer, record, subroutine
+
+_STEP_SIZE = STEP.itemsize
+
+
+def process(dtype: str) -> Callable[..., int]:
+    real = np.dtype(dtype).type
+    size = np.dtype(dtype).itemsize
+
+    @subroutine
+    def copy(source: int, target: int, samples: int) -> None:
+        x, y = pointer(source, real), pointer(target, real)
+        for i in range(samples):
+            y[i] = x[i]
+
+    @subroutine
+    def silence_non_finite(address: int, samples: int) -> int:
+        x = pointer(address, real)
+        count = 0
+        for i in range(samples):
+            count += not abs(x[i]) < real(np.inf)
+        if count:
+            for i in range(samples):
+                if not abs(x[i]) < real(np.inf):
+                    x[i] = 0
+        return count
+
+    def run(state: int, source: int, frames: int, target: int) -> int:
+        series = record(state, SERIES)
+        done = made = 0
+        while done < frames:
+            count = min(frames - done, series.piece)
+            front, back = series.front, series.back
+            copy(source + done * series.channels * size, front, count * series.channels)
+            series.non_finite += silence_non_finite(front, count * series.channels)
+            done += count
+            block = front
+            for index in range(series.count):
+                step = record(series.steps + index * _STEP_SIZE, STEP)
+                count = max(call(step.function, (step.state, block, count, back)), 0)
+                front, back = back, front
+                skipped = min(step.skip, count)
+                step.skip -= skipped
+                count -= skipped
+                block = front + skipped * step.out_channels * size
+                series.non_finite += silence_non_finite(block, count * step.out_channels)
+            copy(block, target + made * series.out_channels * size, count * series.out_channels)
+            made += count
+        series.fed += frames
+        series.made += made
+        return made
+
+    return run

@@ -1,0 +1,72 @@
+"""From what users write to plugins with checked values."""
+
+import os
+from collections.abc import Iterable
+from importlib import import_module
+from pathlib import Path
+
+from rtresample.errors import UsageError
+from rtresample.host.builtin.resample import Resample, checked_rate
+from rtresample.host.bypass import BYPASS
+from rtresample.host.parameter import Parameter
+from rtresample.host.plugin import Plugin
+from rtresample.host.request import Request, parse_plugin, read_chain
+from rtresample.host.slot import Slot
+
+BUILT_IN = ("decimate", "eq", "gain", "limiter", "meter", "mix", "resample")
+_FORMATS = {"ladspa": "ladspa", "lv2": "lv2", "vst3": "pedal", "au": "pedal", "pedalboard": "pedal"}
+_RESERVED = ("bypass", "name", "oversample", "rate")
+_OVERSAMPLE = Parameter("oversample", 1, 1, 64, whole=True)
+
+Item = str | os.PathLike[str] | Plugin
+
+
+def load_slots(items: Item | Iterable[Item]) -> list[Slot]:
+    """Find every plugin and check its values. It needs no rate, so it serves as an early check too."""
+    slots = []
+    for item in [items] if isinstance(items, str | os.PathLike | Plugin) else items:
+        if isinstance(item, Plugin):
+            slots.append(Slot(item))
+        elif isinstance(item, os.PathLike) or (isinstance(item, str) and item.endswith(".toml") and "=" not in item):
+            try:
+                slots += map(_slot, read_chain(item))
+            except UsageError as error:
+                raise UsageError(f"{item}: {str(error).removeprefix(f'{item}: ')}") from None
+        elif isinstance(item, str):
+            slots.append(_slot(parse_plugin(item)))
+        else:
+            raise TypeError(f"a plugin is a string, a Plugin object or the path of a chain file, not {item!r}")
+    return slots
+
+
+def find_plugin(name: str, folder: Path = Path()) -> Plugin:
+    if name in BUILT_IN:
+        return getattr(import_module(f"rtresample.host.builtin.{name}"), name.title())()
+    module = _FORMATS.get(name.partition(":")[0], "python") if ":" in name else "python"
+    return import_module(f"rtresample.host.formats.{module}").find(name, folder)
+
+
+def spelling(plugin: Plugin, name: str) -> str:
+    """A parameter's name in a plugin string: with an underscore added if the host has an option of that name."""
+    return f"{name}_" if name in _RESERVED and not isinstance(plugin, Resample) else name
+
+
+def _slot(request: Request) -> Slot:
+    plugin = find_plugin(request.name, request.folder)
+    values = dict(request.values)
+    names = {spelling(plugin, parameter.name): parameter.name for parameter in plugin.parameters}
+    bypass = BYPASS._replace(whole=True).checked(values.pop("bypass", 0), plugin.name)
+    oversample = int(_OVERSAMPLE.checked(values.pop("oversample", 1), plugin.name))
+    rate = None
+    if "rate" in values and "rate" not in names:
+        own = f"{plugin.name} (its own rate parameter is rate_)" if "rate_" in names else plugin.name
+        rate = checked_rate(values.pop("rate"), own)
+        if "rate_" in names and rate < 1000:
+            raise UsageError(f"{plugin.name}: rate= sets the sample rate; write rate_={rate} for its own parameter")
+    if oversample > 1 and (rate or isinstance(plugin, Resample)):
+        raise UsageError(f"{plugin.name}: oversample and rate both set the rate; give one of them")
+    for key, value in values.items():
+        if key in ("design", "quality") and isinstance(value, str) and os.path.isfile(request.folder / value):
+            value = str(request.folder / value)
+        plugin.set(names.get(key, key), value)
+    return Slot(plugin, oversample, rate, bool(bypass))
