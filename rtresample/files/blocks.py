@@ -1,0 +1,102 @@
+"""What every reader offers: audio in blocks of floats."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from rtresample.files.metadata import Metadata
+from rtresample.files.pcm import exact_dtype
+from rtresample.files.source import Source
+from rtresample.rates import checked_channels, exact_rate
+
+BLOCK_SAMPLES = 1 << 19
+
+
+class Reader(ABC):
+    """A context manager. Blocks are `(frames, channels)`, with full scale at 1 and channels in WAV's order.
+
+    `frames` is the length if a file states it reliably, else None; `expected_frames` may also be a guess.
+    `bits` is one of `pcm.BITS`, or None for a lossy codec. `format` names the container.
+    `warnings` has a line for each sign of damage: show them once the reading is done.
+    """
+
+    format: str
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.name = source.name
+        self.frames: int | None = None
+        self.expected_frames: int | None = None
+        self.warnings: list[str] = []
+
+    def _describe(self, rate: float, channels: int, bits: str | None) -> None:
+        try:
+            exact_rate(rate)
+            self.channels = checked_channels(channels)
+        except ValueError as error:
+            raise self.refusal(str(error)) from None
+        self.rate: int | float = int(rate) if rate == int(rate) else rate
+        self.bits = bits
+
+    @property
+    def dtype(self) -> np.dtype:
+        """float32, or float64 where that is needed to hold the samples exactly."""
+        return exact_dtype(self.bits)
+
+    @cached_property
+    def metadata(self) -> Metadata:
+        """From a pipe, what follows the audio is here only once the audio has been read."""
+        return self._read_metadata()
+
+    def read(self, frames: int, dtype: DTypeLike | None = None) -> np.ndarray:
+        """The next frames: fewer only at the end. Memory follows the audio that is there, not `frames`."""
+        parts = []
+        while frames > 0 and len(part := self._read(min(frames, self._block_frames), np.dtype(dtype or self.dtype))):
+            parts.append(part)
+            frames -= len(part)
+        if len(parts) == 1:
+            return parts[0]
+        return np.concatenate(parts) if parts else np.empty((0, self.channels), dtype or self.dtype)
+
+    def blocks(self, frames: int | None = None, dtype: DTypeLike | None = None) -> Iterator[np.ndarray]:
+        """All that is left, in new arrays of `frames` each but the last. The default suits the engine."""
+        while len(block := self.read(frames or self._block_frames, dtype)):
+            yield block
+
+    def skip(self, frames: int) -> int:
+        """Pass over frames, and return how many there were."""
+        left = frames
+        while left > 0 and (count := len(self.read(min(left, self._block_frames)))):
+            left -= count
+        return frames - left
+
+    def warn(self, message: str) -> None:
+        if (line := f"{self.name}: {message}") not in self.warnings:
+            self.warnings.append(line)
+
+    def refusal(self, message: str) -> ValueError:
+        return ValueError(f"{self.name}: {message}")
+
+    def close(self) -> None:
+        self.source.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def _block_frames(self) -> int:
+        return BLOCK_SAMPLES // self.channels
+
+    def _read_metadata(self) -> Metadata:
+        return Metadata()
+
+    @abstractmethod
+    def _read(self, frames: int, dtype: np.dtype) -> np.ndarray:
+        """Up to `frames` frames, and none only at the end."""

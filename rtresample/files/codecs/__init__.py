@@ -1,0 +1,1 @@
+"""Compressed audio, through libsndfile and FFmpeg."""

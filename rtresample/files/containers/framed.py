@@ -1,0 +1,63 @@
+"""Writing containers that are a series of named chunks, one of which is the audio."""
+
+from abc import abstractmethod
+
+from rtresample.files.containers.chunked import Chunk, Framing
+from rtresample.files.metadata import Metadata
+from rtresample.files.sink import RawSink, write_all
+
+
+class ChunkedSink(RawSink):
+    """Metadata precedes the audio, where readers of a pipe find it. What comes too late for that follows it."""
+
+    framing: Framing
+    filler: bytes
+
+    @abstractmethod
+    def _header(self, chunks: bytes, size: int | None, trailer: int) -> bytes:
+        """All that precedes the first sample, given the bytes of audio and after it. Its length must not vary."""
+
+    @abstractmethod
+    def _chunks(self, metadata: Metadata) -> list[Chunk]:
+        """Also sets `dropped`."""
+
+    def begin(self, metadata: Metadata) -> None:
+        self._leading = self._chunks(metadata)
+        frames = 0 if self.seekable else self.shape.frames
+        self._promised = None if frames is None else frames * self.frame_bytes
+        header = self._header(self._packed(self._leading), self._promised, 0)
+        self._header_size = len(header)
+        write_all(self.file, header)
+
+    def checkpoint(self, trailer: int = 0) -> None:
+        if self.seekable:
+            header = self._header(self._packed(self._leading), self.size, trailer)
+            end = self.file.tell()
+            try:
+                self.file.seek(0)
+                write_all(self.file, header)
+            finally:
+                self.file.seek(end)
+
+    def finish(self, metadata: Metadata) -> None:
+        late = self._chunks(metadata)
+        padding = bytes(-self.size % self.framing.align)
+        if not self.seekable:
+            if late != self._leading:
+                self.dropped.append("metadata that followed the audio")
+            write_all(self.file, padding if self._promised == self.size else b"")
+            return
+        for index, (name, body) in enumerate(self._leading):
+            same_place = next((chunk for chunk in late if (chunk[0], len(chunk[1])) == (name, len(body))), None)
+            self._leading[index] = same_place or (self.filler, bytes(len(body)))
+            if same_place:
+                late.remove(same_place)
+        trailer = self._packed(late)
+        write_all(self.file, padding + trailer)
+        self.checkpoint(len(padding + trailer))
+
+    def _packed(self, chunks: list[Chunk]) -> bytes:
+        return b"".join(self.framing.pack(*chunk) for chunk in chunks)
+
+    def _audio_start(self) -> int:
+        return self._header_size

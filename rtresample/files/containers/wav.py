@@ -1,0 +1,111 @@
+"""WAV, with its big-endian (RIFX) and 64-bit (RF64, BW64, Wave64) forms."""
+
+import struct
+
+from rtresample.files.containers.chunked import Chunk, ChunkedReader, Framing, is_placeholder
+from rtresample.files.containers.framed import ChunkedSink
+from rtresample.files.containers.plain import Layout
+from rtresample.files.metadata import Metadata
+from rtresample.files.pcm import Encoding
+from rtresample.files.speakers import USUAL_MASKS
+from rtresample.files.tags import riff
+
+_PCM, _FLOAT, _ALAW, _MULAW, _EXTENSIBLE = 1, 3, 6, 7, 0xFFFE
+# A sub-format is a GUID that begins with one of those codes.
+_PLAIN_GUID = bytes.fromhex("000000001000800000aa00389b71")
+_B_FORMAT_GUID = bytes.fromhex("00002107d3118644c8c1ca000000")
+_UNKNOWN = 0xFFFFFFFF
+_DS64 = struct.Struct("<QQQI")
+_WAVE64 = Framing(struct.Struct("<4s12xq"), align=8, counted=24)
+
+
+class WavReader(ChunkedReader):
+    format = "wav"
+    audio_name = b"data"
+
+    def _read_form(self) -> None:
+        self._magic = self.source.peek(4)
+        self._order = ">" if self._magic == b"RIFX" else "<"
+        self.framing = _WAVE64 if self._magic == b"riff" else Framing(struct.Struct(f"{self._order}4sI"))
+        size = self.framing.unpack(self.source.read(40 if self.framing is _WAVE64 else 12))[1]
+        self.form_end = self.framing.header.size + size
+
+    def _audio_size(self, stated: int) -> int | None:
+        if self.framing is _WAVE64:
+            return stated if 0 <= stated < 2**62 else None
+        if stated == _UNKNOWN and (sizes := self.find(b"ds64")):
+            form, size = struct.unpack_from("<QQ", sizes)
+            self.form_end = 8 + form
+            return size if size < 2**62 else None
+        return None if is_placeholder(stated) else stated
+
+    def _read_layout(self) -> Layout | None:
+        body = self.find(b"fmt ")
+        code, channels, rate, _, frame_bytes, bits = struct.unpack_from(f"{self._order}HHIIHH", body)
+        if code == _EXTENSIBLE:
+            (code,) = struct.unpack_from(f"{self._order}I", body, 24)
+            code = code & 0xFFFF or code >> 16
+        width = (bits + 7) // 8
+        if channels and frame_bytes % channels == 0 and width < frame_bytes // channels <= 4 and bits > 16:
+            width = frame_bytes // channels  # such as 24 bits in four bytes
+        kinds = {_PCM: "i" if width > 1 else "u", _FLOAT: "f", _ALAW: "alaw", _MULAW: "mulaw"}
+        if width not in {_PCM: (1, 2, 3, 4), _FLOAT: (4, 8), _ALAW: (1,), _MULAW: (1,)}.get(code, ()):
+            return None
+        return Layout(rate, channels, Encoding(kinds[code], width, self._order))
+
+    def _read_metadata(self) -> Metadata:
+        metadata = riff.read(
+            [chunk for chunk in self.chunks if chunk[0] not in (b"fmt ", b"fact", b"ds64")], self._order
+        )
+        body = self.find(b"fmt ")
+        if len(body) >= 40 and struct.unpack_from(f"{self._order}H", body)[0] == _EXTENSIBLE:
+            (metadata.mask,) = struct.unpack_from(f"{self._order}I", body, 20)
+            metadata.b_format = body[26:40] == _B_FORMAT_GUID
+        return metadata
+
+
+class WavSink(ChunkedSink):
+    """Becomes RF64 when it outgrows 4 GiB."""
+
+    framing = Framing(struct.Struct("<4sI"))
+    filler = b"JUNK"
+
+    def begin(self, metadata: Metadata) -> None:
+        rate, channels, _, frames = self.shape
+        code, bits = _FLOAT if self.encoding.kind == "f" else _PCM, 8 * self.encoding.width
+        common = struct.pack(
+            "<HIIHH", channels, round(rate), round(rate) * self.frame_bytes % 2**32, self.frame_bytes, bits
+        )
+        if channels > 2 or metadata.mask not in (None, USUAL_MASKS[channels]):
+            guid = _B_FORMAT_GUID if metadata.b_format else _PLAIN_GUID
+            extension = struct.pack("<HHIH", 22, bits, metadata.mask or 0, code) + guid
+            self._format = struct.pack("<H", _EXTENSIBLE) + common + extension
+        else:
+            self._format = struct.pack("<H", code) + common + (b"" if code == _PCM else bytes(2))
+        # Room for 64-bit sizes is left only if they may be needed, as naive readers expect a 44-byte header.
+        self._may_grow = self.seekable if frames is None else frames * self.frame_bytes >= 2**31 - 2**20
+        super().begin(metadata)
+
+    def _chunks(self, metadata: Metadata) -> list[Chunk]:
+        chunks, self.dropped = riff.write(metadata, self.shape.rate)
+        return chunks
+
+    def _header(self, chunks: bytes, size: int | None, trailer: int) -> bytes:
+        pack, frames = self.framing.pack, (size or 0) // self.frame_bytes
+        body = pack(b"fmt ", self._format)
+        if self.encoding.kind == "f":
+            body += pack(b"fact", struct.pack("<I", _UNKNOWN if size is None else min(frames, _UNKNOWN)))
+        body += chunks
+        reserve = pack(self.filler, bytes(_DS64.size)) if self._may_grow else b""
+        form = 4 + len(reserve + body) + 8 + (size or 0) + trailer
+        if size is None:
+            magic, form, size = b"RIFF", _UNKNOWN, _UNKNOWN
+        elif form < _UNKNOWN and not (is_placeholder(size) and reserve):
+            magic = b"RIFF"
+        elif reserve:
+            magic, reserve, form, size = b"RF64", pack(b"ds64", _DS64.pack(form, size, frames, 0)), _UNKNOWN, _UNKNOWN
+        else:
+            raise ValueError("the audio outgrew 4 GiB against the length that was announced; write CAF instead")
+        return (
+            self.framing.header.pack(magic, form) + b"WAVE" + reserve + body + self.framing.header.pack(b"data", size)
+        )

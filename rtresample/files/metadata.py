@@ -1,0 +1,78 @@
+"""What a file holds beside its samples, in a form that no format owns."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Picture(NamedTuple):
+    data: bytes
+    mime: str
+    role: int = 3  # as ID3 and FLAC number them; 3 is the front cover
+    description: str = ""
+
+
+class Marker(NamedTuple):
+    """A cue point or, with a length, a region."""
+
+    number: int
+    position: int
+    length: int = 0
+    label: str = ""
+    note: str = ""
+    text: str = ""
+
+
+class Loop(NamedTuple):
+    start: int
+    end: int  # the last frame that is played
+    mode: int = 0  # forward, alternating, backward
+    repeats: int = 0  # 0 is for ever
+    number: int = 0
+
+
+class Instrument(NamedTuple):
+    """How a sampler plays the sound."""
+
+    note: int = 60
+    cents: float = 0  # how far the recording lies above the note
+    ranges: tuple[int, ...] = (0, 127, 1, 127)  # lowest and highest note, lowest and highest velocity
+    gain_db: int = 0
+
+
+@dataclass
+class Metadata:
+    """Positions count frames."""
+
+    tags: dict[str, list[str]] = field(default_factory=dict)  # under their Vorbis comment names, in lower case
+    pictures: list[Picture] = field(default_factory=list)
+    mask: int | None = None  # the speakers, as in WAV; 0 says that the channels are not speakers
+    b_format: bool = False  # the channels are Furse-Malham ambisonics
+    markers: list[Marker] = field(default_factory=list)
+    loops: list[Loop] = field(default_factory=list)
+    instrument: Instrument | None = None
+    chunks: dict[bytes, bytes] = field(default_factory=dict)  # other WAV chunks by their four-byte name: bext, iXML...
+    id3_frames: list[object] = field(default_factory=list)  # mutagen's frames, for what is not plain text
+    dropped: list[str] = field(default_factory=list)  # names of what was found and cannot be carried
+
+    def add_tag(self, name: str, value: str) -> None:
+        if value and value not in self.tags.setdefault(name.lower(), []):
+            self.tags[name.lower()].append(value)
+
+    def inventory(self, *kept: str) -> list[str]:
+        """Names, for a user, of all that is here but in the fields `kept`."""
+        contents = {
+            "tags": ["tags"] * bool(self.tags),
+            "pictures": ["cover art"] * bool(self.pictures),
+            "mask": ["the speaker layout"] * (self.mask not in (None, 0, 0x3, 0x4)),
+            "b_format": ["the ambisonic B-format flag"] * self.b_format,
+            "markers": ["cue points and regions"] * bool(self.markers),
+            "loops": ["loops"] * bool(self.loops),
+            "instrument": ["sampler settings"] * (self.instrument is not None),
+            "chunks": [chunk_title(name) for name in self.chunks],
+            "id3_frames": ["ID3 frames that are not text"] * bool(self.id3_frames),
+        }
+        return [name for part, names in contents.items() if part not in kept for name in names]
+
+
+def chunk_title(name: bytes) -> str:
+    return f"the {name.decode('latin-1').strip()} chunk"

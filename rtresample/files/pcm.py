@@ -1,0 +1,121 @@
+"""Sample formats, and PCM as bytes."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from rtresample.errors import UsageError, suggestion
+
+BITS = ("8", "16", "24", "32", "float", "double")
+_HIGH_THREE_BYTES = np.dtype({"names": ["low", "high"], "formats": ["u1", "<u2"], "offsets": [1, 2], "itemsize": 4})
+_THREE_BYTES = {
+    "<": np.dtype([("low", "u1"), ("high", "<u2")]),
+    ">": np.dtype([("high", ">u2"), ("low", "u1")]),
+}
+
+
+@dataclass(frozen=True)
+class Encoding:
+    """How one sample is stored."""
+
+    kind: str  # "i" signed, "u" unsigned, "f" float, "mulaw" or "alaw"
+    width: int  # bytes
+    order: str = "<"
+
+    @classmethod
+    def of(cls, bits: str, order: str = "<", unsigned_bytes: bool = False) -> "Encoding":
+        """The encoding of one of `BITS`."""
+        if not bits.isdigit():
+            return cls("f", 4 if bits == "float" else 8, order)
+        return cls("u" if bits == "8" and unsigned_bytes else "i", int(bits) // 8, order)
+
+    @property
+    def bits(self) -> str:
+        """The one of `BITS` that holds these samples exactly."""
+        if self.kind == "f":
+            return "float" if self.width == 4 else "double"
+        return "16" if self.kind.endswith("law") else str(8 * self.width)
+
+
+# Spelt as ffmpeg does.
+ENCODINGS = {
+    "u8": Encoding("u", 1),
+    "s8": Encoding("i", 1),
+    **{
+        f"{letter}{8 * width}{ending}": Encoding(kind, width, order)
+        for letter, kind, widths in (("s", "i", (2, 3, 4)), ("f", "f", (4, 8)))
+        for width in widths
+        for ending, order in (("le", "<"), ("be", ">"))
+    },
+    "mulaw": Encoding("mulaw", 1),
+    "alaw": Encoding("alaw", 1),
+}
+
+
+def checked_bits(bits: str | int) -> str:
+    if str(bits) not in BITS:
+        raise UsageError(f"no sample format {bits!r}; {suggestion(str(bits), BITS)}")
+    return str(bits)
+
+
+def exact_dtype(*formats: str | None) -> np.dtype:
+    """The narrowest float type that holds samples of all these formats exactly."""
+    return np.dtype(np.float64 if {"32", "double"} & set(formats) else np.float32)
+
+
+def holds(target: str, source: str | None) -> bool:
+    """Whether every sample of the integer format `source` is also one of the integer format `target`."""
+    return source is not None and source.isdigit() and target.isdigit() and int(source) <= int(target)
+
+
+def decode(data: np.ndarray, encoding: Encoding, dtype: DTypeLike) -> np.ndarray:
+    """Bytes to floats, with full scale at 1. The result may share memory with `data`."""
+    if encoding.kind == "f":
+        with np.errstate(all="ignore"):  # whoever processes the samples names the ones that are not finite
+            return data.view(f"{encoding.order}f{encoding.width}").astype(dtype, copy=False)
+    if encoding.kind.endswith("law"):
+        integers = _g711(encoding.kind)[data]
+    elif encoding.kind == "u":
+        integers = (data ^ 0x80).view(np.int8)
+    elif encoding.width == 3:
+        integers = np.zeros(len(data) // 3, "<i4")
+        _copy_fields(data.view(_THREE_BYTES[encoding.order]), integers.view(_HIGH_THREE_BYTES))
+    else:
+        integers = data.view(f"{encoding.order}i{encoding.width}")
+    return to_float(integers, dtype)
+
+
+def to_float(integers: np.ndarray, dtype: DTypeLike) -> np.ndarray:
+    """Signed integers that fill their type, to floats."""
+    return np.multiply(integers, 2.0 ** (1 - 8 * integers.itemsize), dtype=dtype, order="C")
+
+
+def encode(samples: np.ndarray, encoding: Encoding) -> memoryview:
+    """What a `Quantiser` returned, as interleaved bytes."""
+    flat = samples.reshape(-1)
+    if encoding.width == 1:
+        packed = (flat >> 8).astype(np.uint8) ^ (0x80 if encoding.kind == "u" else 0)
+    elif encoding.width == 3:
+        packed = np.empty(len(flat), _THREE_BYTES[encoding.order])
+        _copy_fields(flat.astype("<i4", copy=False).view(_HIGH_THREE_BYTES), packed)
+    else:
+        packed = flat.astype(f"{encoding.order}{encoding.kind}{encoding.width}", copy=False)
+    return packed.view(np.uint8).data
+
+
+def _copy_fields(source: np.ndarray, target: np.ndarray) -> None:
+    target["low"], target["high"] = source["low"], source["high"]
+
+
+@cache
+def _g711(law: str) -> np.ndarray:
+    """The 16-bit value of each code of ITU-T G.711."""
+    code = np.arange(256) ^ (0xFF if law == "mulaw" else 0xD5)
+    exponent, mantissa = code >> 4 & 7, code & 15
+    if law == "mulaw":
+        size = ((8 * mantissa + 132) << exponent) - 132
+    else:
+        size = np.where(exponent, (8 * mantissa + 132) << exponent, 16 * mantissa + 8)
+    return np.where(code & 0x80, -size, size).astype(np.int16)

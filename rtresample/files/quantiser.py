@@ -1,0 +1,77 @@
+"""Round floats to a sample format, with repeatable dither, and count the samples that clip."""
+
+from functools import cache
+
+import numpy as np
+
+from rtresample.errors import UsageError, suggestion
+from rtresample.files.pcm import checked_bits
+from rtresample.rates import Rate
+
+DITHERS = ("tpdf", "shaped", "none")
+_ORDER = 12
+_SHAPING_RANGE_DB = 30
+
+
+class Quantiser:
+    """Call it on successive `(frames, channels)` blocks of float32 or float64, with full scale at 1.
+
+    It returns int16 for 8 and 16 bits and int32 for 24 and 32, scaled to fill the type, or else the float type.
+    Dither applies at 16 bits and below. The result does not depend on how the stream is cut into blocks.
+    """
+
+    def __init__(self, bits: str | int, channels: int, rate: Rate, dither: str = "tpdf") -> None:
+        if dither not in DITHERS:
+            raise UsageError(f"no dither {dither!r}; {suggestion(dither, DITHERS)}")
+        self.bits = checked_bits(bits)
+        self.dither = dither if self.bits in ("8", "16") else "none"
+        self.clipped = 0
+        self._dtype = np.dtype(
+            {"8": "i2", "16": "i2", "24": "i4", "32": "i4", "float": "f4", "double": "f8"}[self.bits]
+        )
+        self._done = 0
+        self._taps = _shaping_filter(float(rate)) if self.dither == "shaped" else np.zeros(0)
+        self._errors = np.zeros((channels, len(self._taps)))
+
+    @property
+    def ceiling(self) -> float:
+        """The highest peak that neither rounding nor dither can push into the limit."""
+        if self._dtype.kind == "f":
+            return 1.0
+        steps = 1 if self.dither == "none" else 2 + 1.5 * float(np.abs(self._taps).sum())
+        return 1 - steps / 2 ** (int(self.bits) - 1)
+
+    def __call__(self, block: np.ndarray) -> np.ndarray:
+        if block.dtype not in (np.float32, np.float64) or block.shape[1:] != self._errors.shape[:1]:
+            raise ValueError(f"expected floats in {len(self._errors)} channels, not {block.dtype} {block.shape}")
+        if self._dtype.kind == "f":
+            return np.ascontiguousarray(block, self._dtype)
+        from rtresample.native.loader import load
+
+        source, result = np.ascontiguousarray(block), np.empty(block.shape, self._dtype)
+        buffers, place = (source.ctypes.data, result.ctypes.data), (int(self.bits), self._done)
+        if self.dither == "shaped":
+            kernel = load("files.kernels.quantise:shaped", source.dtype.name, _ORDER)
+            self.clipped += kernel.call(
+                *buffers, *source.shape, *place, self._taps.ctypes.data, self._errors.ctypes.data
+            )
+        else:
+            kernel = load("files.kernels.quantise:flat", source.dtype.name, self._dtype.name)
+            self.clipped += kernel.call(*buffers, source.size, *place, float(self.dither == "tpdf"))
+        self._done += source.size
+        return result
+
+
+@cache
+def _shaping_filter(rate: float) -> np.ndarray:
+    """The error filter, after its leading 1, that leaves the least noise relative to the threshold of hearing.
+
+    That is the linear predictor of a signal with the ear's sensitivity for a spectrum. The sensitivity is floored,
+    which bounds the noise that is moved to where the ear is deaf.
+    """
+    khz = np.linspace(0, rate / 2000, 2049).clip(0.02)
+    threshold_db = 3.64 * khz**-0.8 - 6.5 * np.exp(-0.6 * (khz - 3.3) ** 2) + 1e-3 * khz**4  # Terhardt's formula
+    above_least = np.minimum(threshold_db - threshold_db.min(), _SHAPING_RANGE_DB)
+    correlation = np.fft.irfft(10 ** (-above_least / 10))
+    lags = np.arange(_ORDER)
+    return np.linalg.solve(correlation[abs(lags[:, None] - lags)], -correlation[1 : _ORDER + 1])

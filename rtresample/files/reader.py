@@ -1,0 +1,53 @@
+"""Open audio of any format, judged by its content."""
+
+import os
+
+from rtresample.files.blocks import Reader
+from rtresample.files.containers.chunked import ChunkedReader
+from rtresample.files.containers.plain import Layout, PcmReader, open_au
+from rtresample.files.containers.wav import WavReader
+from rtresample.files.source import Source
+
+
+def open_reader(path: str | os.PathLike[str], raw: Layout | None = None) -> Reader:
+    """Open a file, or standard input for "-". `raw` describes samples that have no header.
+
+        with open_reader(path) as reader:       # rate, channels, bits, frames (or None), dtype, metadata
+            reader.skip(48000)
+            excerpt = reader.read(96000, "float64")
+            for block in reader.blocks(): ...
+        for line in reader.warnings: ...
+
+    Raises ValueError or OSError, with the file's name, for what cannot be read at all.
+    """
+    source = Source(path)
+    try:
+        return PcmReader(source).start(raw) if raw else _recognise(source)
+    except BaseException:
+        source.close()
+        raise
+
+
+def _recognise(source: Source) -> Reader:
+    head = source.peek(64)
+    if not head:
+        raise ValueError(f"{source.name}: is empty; there is no audio to read")
+    if head.startswith(b".snd") and (reader := open_au(source)):
+        return reader
+    if container := _container(source, head):
+        if container.open():
+            return container
+        source.rewind()
+    elif head[4:8] in (b"ftyp", b"moov", b"mdat", b"wide", b"free"):  # the index of an MP4 may follow its audio
+        source.rewind()
+    from rtresample.files.codecs.decoder import open_compressed
+
+    return open_compressed(source, container)
+
+
+def _container(source: Source, head: bytes) -> ChunkedReader | None:
+    if (head[:4] in (b"RIFF", b"RIFX", b"RF64", b"BW64") and head[8:12] == b"WAVE") or head[:4] + head[
+        24:28
+    ] == b"riffwave":
+        return WavReader(source)
+    return None

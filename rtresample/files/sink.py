@@ -1,0 +1,90 @@
+"""Where quantised samples go, and the plainest such place: a run of PCM, with or without a header."""
+
+import io
+import os
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+
+from rtresample.files.metadata import Metadata
+from rtresample.files.pcm import Encoding, encode
+
+
+class Shape(NamedTuple):
+    rate: float
+    channels: int
+    bits: str
+    frames: int | None  # the exact length, if it is known in advance
+
+
+def write_all(file: io.FileIO, data: bytes | memoryview) -> None:
+    view = memoryview(data)
+    while view:
+        view = view[os.write(file.fileno(), view) :]
+
+
+class Sink(ABC):
+    """Writes to an open file, which it may go back in only if `seekable`. `dropped` names what it cannot store."""
+
+    def __init__(self, file: io.FileIO, seekable: bool, shape: Shape) -> None:
+        self.file = file
+        self.seekable = seekable
+        self.shape = shape
+        self.dropped: list[str] = []
+
+    @abstractmethod
+    def begin(self, metadata: Metadata) -> None: ...
+
+    @abstractmethod
+    def write(self, samples: np.ndarray) -> None: ...
+
+    @abstractmethod
+    def checkpoint(self) -> None:
+        """Make what was written so far playable, also after a write that failed."""
+
+    @abstractmethod
+    def finish(self, metadata: Metadata) -> None:
+        """Complete the file. The metadata may have changed since `begin`."""
+
+    @abstractmethod
+    def release(self) -> None:
+        """Free what is held, whether or not the file was finished."""
+
+
+class RawSink(Sink):
+    """Little-endian samples; bytes are unsigned, as in WAV."""
+
+    order = "<"
+    unsigned_bytes = True
+
+    def __init__(self, file: io.FileIO, seekable: bool, shape: Shape) -> None:
+        super().__init__(file, seekable, shape)
+        self.encoding = Encoding.of(shape.bits, self.order, self.unsigned_bytes)
+        self.frame_bytes = shape.channels * self.encoding.width
+        self.size = 0
+
+    def begin(self, metadata: Metadata) -> None:
+        self.dropped = metadata.inventory()
+
+    def write(self, samples: np.ndarray) -> None:
+        data = encode(samples, self.encoding)
+        try:
+            write_all(self.file, data)
+        except OSError:
+            if self.seekable:  # leave no part of a frame
+                self.file.truncate(self.file.seek(self._audio_start() + self.size))
+            raise
+        self.size += len(data)
+
+    def checkpoint(self) -> None:
+        """Raw samples are always playable."""
+
+    def finish(self, metadata: Metadata) -> None:
+        self.begin(metadata)
+
+    def release(self) -> None:
+        """Nothing is held."""
+
+    def _audio_start(self) -> int:
+        return 0

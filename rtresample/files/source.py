@@ -1,0 +1,100 @@
+"""Bytes from a file or a pipe, with look-ahead on both."""
+
+import io
+import os
+import stat
+import sys
+from contextlib import suppress
+
+from rtresample.errors import UsageError
+
+_STEP = 1 << 20
+_MAX_HISTORY = 1 << 26
+
+
+def widen_pipe(descriptor: int) -> None:
+    """Let the programs on both ends of a pipe work a block at a time, where the system allows."""
+    with suppress(ImportError, AttributeError, OSError):
+        import fcntl
+
+        fcntl.fcntl(descriptor, fcntl.F_SETPIPE_SZ, _STEP)
+
+
+class Source:
+    """`size` is None for a pipe, which cannot `seek`."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        is_stdin = path == "-"
+        if is_stdin and sys.stdin.isatty():
+            raise UsageError("standard input is a terminal; pipe audio into it, or name a file")
+        self.name = "standard input" if is_stdin else os.fspath(path)
+        self.file = io.FileIO(sys.stdin.fileno(), closefd=False) if is_stdin else io.FileIO(self.name)
+        status = os.fstat(self.file.fileno())
+        self.size = status.st_size if stat.S_ISREG(status.st_mode) and self.file.tell() == 0 else None
+        self.position = 0
+        self._ahead = bytearray()
+        self._history = bytearray() if self.size is None else None  # what was read from a pipe, for `rewind`
+        if self.size is None:
+            widen_pipe(self.file.fileno())
+
+    def peek(self, count: int) -> bytes:
+        while len(self._ahead) < count and (more := self.file.read(min(max(count - len(self._ahead), 512), _STEP))):
+            self._ahead += more
+        return bytes(self._ahead[:count])
+
+    def read(self, count: int) -> bytes:
+        """Fewer bytes only at the end. Memory follows what is there, not what was asked for."""
+        data = self.peek(count)
+        del self._ahead[:count]
+        self.position += len(data)
+        if self._history is not None:
+            self._history += data
+            if len(self._history) > _MAX_HISTORY:
+                self._history = None
+        return data
+
+    def read_into(self, buffer: memoryview) -> int:
+        """For the audio itself, after which a pipe cannot be rewound."""
+        self._history = None
+        done = min(len(buffer), len(self._ahead))
+        buffer[:done] = self._ahead[:done]
+        del self._ahead[:done]
+        while done < len(buffer) and (count := self.file.readinto(buffer[done:])):
+            done += count
+        self.position += done
+        return done
+
+    def seek(self, position: int) -> None:
+        self._ahead.clear()
+        self.position = self.file.seek(position)
+
+    def skip(self, count: int) -> None:
+        if self.size is not None:
+            self.seek(min(self.position + count, self.size))
+            return
+        while count > 0 and (data := self.read(min(count, _STEP))):
+            count -= len(data)
+
+    def drain(self) -> None:
+        """Read a pipe to its end, so that its writer does not fail."""
+        self.skip(sys.maxsize)
+
+    def rewind(self) -> None:
+        """Go back to the start. A pipe is copied to a temporary file for that."""
+        if self.size is None:
+            import tempfile
+
+            if self._history is None:
+                raise ValueError(f"{self.name}: its header is too long for a pipe; save it to a file first")
+            with tempfile.TemporaryFile() as copy:
+                copy.write(self._history)
+                self._history = None
+                while data := self.read(_STEP):
+                    copy.write(data)
+                self.size = copy.tell()
+                self.file.close()
+                self.file = io.FileIO(os.dup(copy.fileno()))
+        self.seek(0)
+
+    def close(self) -> None:
+        self.file.close()

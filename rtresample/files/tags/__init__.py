@@ -1,0 +1,1 @@
+"""Translation between `Metadata` and the ways that each format stores it."""

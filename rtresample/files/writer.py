@@ -1,0 +1,129 @@
+"""Write blocks of floats to a file, whole or not at all; to a pipe; or to a recording that is always playable."""
+
+import io
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from importlib import import_module
+
+import numpy as np
+
+from rtresample.atomic import replacing
+from rtresample.errors import UsageError
+from rtresample.files.formats import choose_format
+from rtresample.files.metadata import Metadata
+from rtresample.files.pcm import checked_bits
+from rtresample.files.quantiser import Quantiser
+from rtresample.files.sink import Shape, Sink
+from rtresample.files.source import widen_pipe
+from rtresample.rates import Rate, checked_channels, exact_rate
+
+
+class Writer:
+    """Made by `open_writer`. `metadata` may be changed or replaced until the end, except on a pipe."""
+
+    def __init__(self, name: str, sink: Sink, quantiser: Quantiser, metadata: Metadata, recording: bool) -> None:
+        self.name = name
+        self.metadata = metadata
+        self.quantiser = quantiser
+        self.frames = 0
+        self._sink = sink
+        self._recording = recording
+
+    def write(self, block: np.ndarray) -> None:
+        """Append float32 or float64 samples, `(frames, channels)` or mono `(frames,)`, with full scale at 1."""
+        if len(block):
+            self._sink.write(self.quantiser(block.reshape(len(block), -1)))
+            self.frames += len(block)
+            if self._recording:
+                self._sink.checkpoint()
+
+    @property
+    def clipped(self) -> int:
+        return self.quantiser.clipped
+
+    @property
+    def dropped(self) -> list[str]:
+        """Names of the metadata that was not stored; complete once the file is."""
+        return list(dict.fromkeys(self.metadata.dropped + self._sink.dropped))
+
+
+@contextmanager
+def open_writer(
+    path: str | os.PathLike[str],
+    rate: Rate,
+    channels: int,
+    bits: str | int | None = None,
+    *,
+    format: str | None = None,
+    dither: str = "tpdf",
+    metadata: Metadata | None = None,
+    frames: int | None = None,
+    force: bool = False,
+    recording: bool = False,
+) -> Iterator[Writer]:
+    """Yield a `Writer`. The file appears, or with `force` replaces another, only if the `with` block succeeds.
+
+    path: "-" is standard output, which is not buffered.
+    rate: formats that hold only whole rates get the nearest.
+    bits: one of `pcm.BITS`; None is 16 bits, and the only choice for a lossy format. To keep an input's sample
+        format where possible, pass `choose_format(path).nearest_bits(reader.bits)`.
+    format: a key of `formats.FORMATS`; by default the path's extension decides, and a pipe gets WAV.
+    dither: "tpdf", "shaped" or "none"; it applies at 16 bits and below.
+    metadata: `Metadata(chunks={b"name": data})` adds a chunk to a WAV, found again in `reader.metadata.chunks`.
+    frames: the exact length if it is known, which a header in a pipe can then state.
+    recording: the file appears at once, is playable after each `write`, and stays whatever goes wrong.
+    """
+    target = choose_format(path, format)
+    exact, channels = exact_rate(rate), checked_channels(channels)
+    stored_rate = float(exact) if target.fractional_rates and exact.denominator > 1 else round(exact)
+    bits = None if bits is None or (not target.bits and bits == "float") else checked_bits(bits)
+    target.check(stored_rate, channels, bits)
+    shape = Shape(stored_rate, channels, bits or target.nearest_bits(None), frames)
+    quantiser = Quantiser(shape.bits, channels, rate, dither)
+    module, _, sink_class = target.sink.partition(":")
+    name = "standard output" if path == "-" else os.fspath(path)
+
+    with _naming(name), ExitStack() as placing, ExitStack() as closing:
+        file, seekable = _open(path, force, placing)
+        closing.enter_context(file)
+        sink: Sink = getattr(import_module(f"rtresample.files.{module}"), sink_class)(file, seekable, shape)
+        closing.callback(sink.release)
+        writer = Writer(name, sink, quantiser, metadata or Metadata(), recording)
+        sink.begin(writer.metadata)
+        if recording:
+            placing.close()
+        try:
+            yield writer
+        except BaseException:
+            if recording:
+                with suppress(OSError, ValueError):
+                    sink.checkpoint()
+                    sink.finish(writer.metadata)
+            raise
+        sink.finish(writer.metadata)
+
+
+def _open(path: str | os.PathLike[str], force: bool, placing: ExitStack) -> tuple[io.FileIO, bool]:
+    """The file, and whether it is ours to seek in."""
+    if path == "-":
+        if sys.stdout.isatty():
+            raise UsageError("standard output is a terminal; pipe the audio into a program, or name a file")
+        file = io.FileIO(sys.stdout.fileno(), "w", closefd=False)
+    elif os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path):
+        file = io.FileIO(path, "w")  # a device or a named pipe: nothing is replaced
+    else:
+        return io.FileIO(placing.enter_context(replacing(path, force)), "r+"), True
+    widen_pipe(file.fileno())
+    return file, False
+
+
+@contextmanager
+def _naming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.strerror and error.filename is None:
+            error.filename = name
+        raise
