@@ -1,0 +1,23 @@
+"""Sample a spline, fast enough for the million taps of an extreme ratio."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from rtresample.native.intrinsics import pointer
+
+
+def sample() -> Callable[..., None]:
+    def run(pieces: int, count: int, order: int, starts: int, rows: int, step: float, width: int, target: int) -> None:
+        """target[row, k] is the spline at starts[row] + k * step knots."""
+        table, first, values = pointer(pieces, np.float64), pointer(starts, np.float64), pointer(target, np.float64)
+        for row in range(rows):
+            for k in range(width):
+                position, value = first[row] + k * step, 0.0
+                if 1e-9 < position < count - 1e-9:  # a zero at either end stays one, despite rounding
+                    piece = int(position)
+                    for power in range(order - 1, -1, -1):
+                        value = value * (position - piece) + table[piece * order + power]
+                values[row * width + k] = value
+
+    return run

@@ -1,0 +1,131 @@
+"""SIMD vectors as a numba type. Its loop vectoriser cannot keep accumulators in registers by itself."""
+
+import operator
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+from rtresample.native import target
+
+INT32 = ir.IntType(32)
+
+
+def lanes_of(dtype: str) -> int:
+    return target.vector_bytes() // np.dtype(dtype).itemsize
+
+
+class Vector(types.Type):
+    def __init__(self, element: Any, lanes: int) -> None:
+        self.element, self.lanes = element, lanes
+        super().__init__(f"{element}x{lanes}")
+
+
+@register_model(Vector)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Vector) -> None:
+        super().__init__(manager, kind, ir.VectorType(manager.lookup(kind.element).get_value_type(), kind.lanes))
+
+
+def emit_load(builder: Any, address: Any, lanes: int) -> Any:
+    kind = ir.VectorType(address.type.pointee, lanes)
+    return builder.load(builder.bitcast(address, kind.as_pointer()), align=4)
+
+
+def emit_store(builder: Any, address: Any, value: Any) -> None:
+    builder.store(value, builder.bitcast(address, value.type.as_pointer()), align=4)
+
+
+def emit_shuffle(builder: Any, a: Any, b: Any, picks: list[int]) -> Any:
+    return builder.shuffle_vector(a, b, ir.Constant(ir.VectorType(INT32, len(picks)), picks))
+
+
+def emit_splat(builder: Any, scalar: Any, lanes: int) -> Any:
+    first = builder.insert_element(ir.Constant(ir.VectorType(scalar.type, lanes), None), scalar, INT32(0))
+    return emit_shuffle(builder, first, first, [0] * lanes)
+
+
+@intrinsic(prefer_literal=True)
+def load(_: Any, array: Any, index: Any, lanes: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return emit_load(builder, builder.gep(args[0], [args[1]]), lanes.literal_value)
+
+    return Vector(array.dtype, lanes.literal_value)(array, types.int64, lanes), emit
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        emit_store(builder, builder.gep(args[0], [args[1]]), args[2])
+
+    return types.void(array, types.int64, value), emit
+
+
+@intrinsic(prefer_literal=True)
+def splat(_: Any, scalar: Any, lanes: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return emit_splat(builder, args[0], lanes.literal_value)
+
+    return Vector(scalar, lanes.literal_value)(scalar, lanes), emit
+
+
+@intrinsic
+def totals(_: Any, a: Any, b: Any) -> Any:
+    """The sums of the lanes of two vectors, which share the work."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        lanes, half = a.lanes, a.lanes // 2
+        low = [*range(half), *range(lanes, lanes + half)]
+        both = builder.fadd(*(emit_shuffle(builder, *args, [k + shift for k in low]) for shift in (0, half)))
+        gap = half // 2
+        while gap:
+            both = builder.fadd(both, emit_shuffle(builder, both, both, [k ^ gap for k in range(lanes)]))
+            gap //= 2
+        sums = [builder.extract_element(both, INT32(k)) for k in (0, half)]
+        return context.make_tuple(builder, signature.return_type, sums)
+
+    return types.UniTuple(a.element, 2)(a, b), emit
+
+
+@intrinsic
+def advance(_: Any, array: Any, count: Any) -> Any:
+    """The pointer `count` elements on."""
+    return array(array, types.int64), lambda context, builder, signature, args: builder.gep(args[0], [args[1]])
+
+
+@intrinsic
+def to_sample(_: Any, value: Any, dtype: Any) -> Any:
+    """Convert a float to a sample type. Integers are rounded to nearest and saturate."""
+    kind = dtype.dtype
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        result = args[0]
+        if isinstance(kind, types.Integer):
+            for beyond, limit in (("<", result.type(kind.minval)), (">", result.type(kind.maxval))):
+                result = builder.select(builder.fcmp_ordered(beyond, result, limit), limit, result)
+            prototype = ir.FunctionType(result.type, [result.type])
+            rint = cgutils.get_or_insert_function(builder.module, prototype, f"llvm.rint.f{value.bitwidth}")
+            result = builder.call(rint, [result])
+        return context.cast(builder, result, value, kind)
+
+    return kind(value, dtype), emit
+
+
+def _define(symbol: Any, instruction: str) -> None:
+    @intrinsic
+    def apply(_: Any, a: Any, b: Any) -> Any:
+        return a(a, b), lambda _c, builder, _s, args: getattr(builder, instruction)(*args, flags=["contract"])
+
+    @overload(symbol, jit_options={"_nrt": False})
+    def _(a: Any, b: Any) -> Any:
+        def implementation(a: Any, b: Any) -> Any:
+            return apply(a, b)
+
+        return implementation if isinstance(a, Vector) and a == b else None
+
+
+for _symbol, _instruction in (operator.add, "fadd"), (operator.sub, "fsub"), (operator.mul, "fmul"):
+    _define(_symbol, _instruction)

@@ -1,0 +1,66 @@
+"""Resample a signal that arrives in blocks."""
+
+from numpy.typing import DTypeLike
+
+from rtresample.engine.arrays import sample_type
+from rtresample.engine.clock import Clock
+from rtresample.engine.quality import Quality, inner_type, kernel_of
+from rtresample.engine.rows import copying_rows, kernel_rows
+from rtresample.engine.stream import Stream
+from rtresample.native.loader import load
+from rtresample.rates import Rate, exact_ratio
+
+_RATIO_RANGE = 0.95, 4.0  # of the nominal ratio. Lower, the filter would let aliases through.
+_RATIO_ROOM = 1.05  # for a native caller that steers the ratio
+
+
+class Resampler(Stream):
+    """A resampler for blocks of any size. All results of `process`, then `flush`, make up `resample`'s.
+
+    `latency` is the time in seconds that input must run ahead of output. With `variable=True`, `set_ratio` can
+    change the ratio in mid-stream. Use each stream from one thread at a time.
+    """
+
+    def __init__(
+        self,
+        in_rate: Rate,
+        out_rate: Rate,
+        channels: int = 1,
+        quality: Quality = "high",
+        dtype: DTypeLike = "float32",
+        *,
+        variable: bool = False,
+    ) -> None:
+        ratio, samples, kernel = exact_ratio(in_rate, out_rate), sample_type(dtype), kernel_of(quality)
+        inner = inner_type(kernel, ratio, samples)
+        rows = copying_rows(inner) if ratio == 1 and not variable else kernel_rows(kernel, ratio, inner, bool(variable))
+        super().__init__(rows, ratio, channels, samples)
+        self.in_rate, self.out_rate, self.latency = in_rate, out_rate, self.lookahead / float(in_rate)
+        self._kernel, self._variable = kernel, variable
+        if variable:
+            self._most_ratio *= _RATIO_ROOM
+            self._set_ratio = load("engine.kernels.steering:set_ratio").call
+
+    def set_ratio(self, ratio: float, ramp: int = 0) -> None:
+        """Glide to `ratio` output frames for each input frame, over the next `ramp` output frames."""
+        if not self._variable:
+            raise ValueError("this resampler's ratio is fixed; make it with variable=True")
+        least, most = (float(self._ratio) * limit for limit in _RATIO_RANGE)
+        if not least * (1 - 1e-12) <= ratio <= most * (1 + 1e-12):
+            raise ValueError(
+                f"the ratio must be from {least:.6g} to {most:.6g}, not {ratio}; "
+                "make the resampler for the lowest ratio that you need"
+            )
+        if not 0 <= ramp < 2**62:
+            raise ValueError(f"the ramp must be 0 or more frames, not {ramp}")
+        self._set_ratio(self.native.state, ratio, int(ramp))
+        self._most_ratio = _RATIO_ROOM * max(ratio, self._rows.unit / int(self._state["step"]), float(self._ratio))
+
+    def _clock(self) -> Clock:
+        state = self._state
+        return Clock(self._time(), *(int(state[name]) for name in ("unit", "step", "slope", "ramp", "target")))
+
+    def _remaining(self) -> int:
+        if self._state["target"]:  # the ratio was steered
+            return self._clock().count_before(int(self._state["fed"]))
+        return super()._remaining()

@@ -1,0 +1,102 @@
+"""The direct kernel's table of taps: from a bank, or sampled from a continuous kernel."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+from math import ceil, factorial, pi
+
+import numpy as np
+
+from rtresample.bank import Bank
+from rtresample.engine.arrays import address, aligned_zeros
+from rtresample.kernel import Kernel
+from rtresample.native import target
+from rtresample.native.loader import load
+
+_MAX_BANK_TAPS = 1 << 18  # past this, polynomials that stay in the cache are faster
+_UNIT_BITS = 50  # leaves room in an int64 for a step of 1024 frames
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """An output at input time t reads its taps' width in frames from floor(t) + offset on.
+
+    With one term, outputs take the rows in turn. With more, row r covers the r-th part of a frame, and holds a
+    polynomial for each tap, highest power first, over -1 to 1. With none, the input is copied.
+    """
+
+    taps: np.ndarray  # (rows, terms, width)
+    offsets: np.ndarray
+    needs: np.ndarray  # an output is ready once floor(t) + need frames are in
+    step: int  # between outputs, in units
+    unit: int  # to a frame
+    lookahead: float  # the most that the last frame needed lies beyond t
+    bunching: float  # by how much that varies
+
+
+def _padded(taps: np.ndarray, inner: str) -> np.ndarray:
+    lanes = target.vector_bytes() // np.dtype(inner).itemsize
+    shape = (*taps.shape[:2], -(-taps.shape[2] // lanes) * lanes)
+    table = aligned_zeros(shape[0] * shape[1] * shape[2], inner).reshape(shape)
+    table[..., : taps.shape[2]] = taps
+    return table
+
+
+def copying_rows(inner: str) -> Rows:
+    return Rows(np.zeros((1, 0, 0), inner), np.zeros(1, np.int64), np.ones(1, np.int64), 1, 1, 0.0, 0.0)
+
+
+def bank_rows(bank: Bank, inner: str) -> Rows:
+    wholes, parts = np.divmod(np.arange(bank.up, dtype=np.int64) * bank.down, bank.up)
+    used = bank.taps != 0
+    lengths = bank.width - used[:, ::-1].argmax(axis=1)
+    first = bank.first.astype(np.int64)
+    ends = np.where(used.any(axis=1), np.maximum(first + lengths, wholes + 1), wholes + 1)
+    # Outputs leave in order, so each also waits for all before it, those of the last period too.
+    ends = np.maximum(np.maximum.accumulate(ends), ends.max() - bank.down)
+    ahead = ends - 1 - wholes - parts / bank.up
+    offsets = np.where(used.any(axis=1), first - wholes, 0)
+    taps = _padded(bank.taps[:, None], inner)
+    return Rows(taps, offsets, ends - wholes, bank.down, bank.up, float(ahead.max()), float(np.ptp(ahead)))
+
+
+@lru_cache(maxsize=16)
+def kernel_rows(kernel: Kernel, ratio: Fraction, inner: str, variable: bool) -> Rows:
+    scale = min(ratio, Fraction(1))  # frames of the lower rate to an input frame
+    behind, ahead = ceil((kernel.length - kernel.delay) / scale), ceil(kernel.delay / scale)
+    up, down = ratio.numerator, ratio.denominator
+    count, terms = _polynomial_shape(kernel, float(scale))
+    if not variable and (up * (behind + ahead) <= _MAX_BANK_TAPS or up <= count * terms):
+        times, reach = np.arange(up) * down / up, float((kernel.length - kernel.delay) / scale)
+        first = np.floor(times - reach + 1e-9).astype(np.int64) + 1
+        taps = _sampled(kernel, times - first, float(scale), ceil(kernel.length / scale))
+        return bank_rows(Bank(taps, first, down), inner)
+
+    nodes = np.cos(pi * (np.arange(terms) + 0.5) / terms)  # Chebyshev's: nearly the least worst error
+    times = (np.arange(count)[:, None] + (nodes + 1) / 2) / count + behind - 1
+    values = _sampled(kernel, times.ravel(), float(scale), behind + ahead).reshape(count, terms, -1)
+    taps = _padded(np.linalg.inv(np.vander(nodes)) @ values, inner)
+    unit = up << (_UNIT_BITS - up.bit_length()) if up.bit_length() <= _UNIT_BITS else 1 << _UNIT_BITS
+    return Rows(taps, np.array([1 - behind]), np.array([ahead + 1]), round(unit / ratio), unit, float(ahead), 1.0)
+
+
+def _polynomial_shape(kernel: Kernel, scale: float) -> tuple[int, int]:
+    """Rows and terms for which the interpolation error of a tone stays well under the kernel's floor."""
+    tolerance = 10 ** (min(max(kernel.floor_db, -220) - 18, -120) / 20)
+
+    def rows(terms: int) -> int:
+        return ceil(pi * scale / 4 / (tolerance * factorial(terms) / 2) ** (1 / terms))
+
+    terms = 4 if rows(4) <= 48 else 6
+    # Where it can, a row ends at each knot: the pieces of a low-order spline are then exact.
+    return (-(-rows(terms) // kernel.knots) * kernel.knots if scale == 1 else rows(terms)), terms
+
+
+def _sampled(kernel: Kernel, times: np.ndarray, scale: float, width: int) -> np.ndarray:
+    """Row r weighs the input frames 0 to width - 1 for an output at times[r]."""
+    starts, taps = (times * scale + kernel.delay) * kernel.knots, np.empty((len(times), width))
+    pieces = np.ascontiguousarray(kernel.pieces * scale)
+    load("engine.kernels.spline:sample").call(
+        address(pieces), *pieces.shape, address(starts), len(starts), -scale * kernel.knots, width, address(taps)
+    )
+    return taps
