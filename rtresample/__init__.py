@@ -4,19 +4,23 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
-__all__ = ["Chain", "Microphone", "Resampler", "load_design", "resample"]
+__all__ = ["Chain", "Microphone", "Parameter", "Plugin", "Resampler", "load_design", "resample"]
 
 if TYPE_CHECKING:
     from rtresample.catalog import load_design
     from rtresample.engine.oneshot import resample
     from rtresample.engine.resampler import Resampler
     from rtresample.host.chain import Chain
+    from rtresample.host.parameter import Parameter
+    from rtresample.host.plugin import Plugin
     from rtresample.live.microphone import Microphone
 
 # Imported on first use, so that each program pays only for what it calls.
 _HOMES = {
     "Chain": "host.chain",
     "Microphone": "live.microphone",
+    "Parameter": "host.parameter",
+    "Plugin": "host.plugin",
     "Resampler": "engine.resampler",
     "load_design": "catalog",
     "resample": "engine.oneshot",

@@ -25,7 +25,10 @@ def aligned_zeros(count: int, dtype: DTypeLike) -> np.ndarray:
 
 
 def sample_type(dtype: DTypeLike) -> np.dtype:
-    native = np.dtype(dtype).newbyteorder("=")
+    native = np.dtype(dtype)
+    if native in SAMPLE_TYPES:
+        return native
+    native = native.newbyteorder("=")
     if native not in SAMPLE_TYPES:
         raise TypeError(f"samples must be float32, float64, int16 or int32, not {native}; convert them with astype")
     return np.dtype(SAMPLE_TYPES[native])

@@ -1,5 +1,6 @@
 """The direct kernel's table of taps: from a bank, or sampled from a continuous kernel."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -72,12 +73,17 @@ def kernel_rows(kernel: Kernel, ratio: Fraction, inner: str, variable: bool) -> 
         taps = _sampled(kernel, times - first, float(scale), ceil(kernel.length / scale))
         return bank_rows(Bank(taps, first, down), inner)
 
-    nodes = np.cos(pi * (np.arange(terms) + 0.5) / terms)  # Chebyshev's: nearly the least worst error
-    times = (np.arange(count)[:, None] + (nodes + 1) / 2) / count + behind - 1
-    values = _sampled(kernel, times.ravel(), float(scale), behind + ahead).reshape(count, terms, -1)
-    taps = _padded(np.linalg.inv(np.vander(nodes)) @ values, inner)
+    fitted = chebyshev_fit(lambda t: _sampled(kernel, t + behind - 1, float(scale), behind + ahead), count, terms)
+    taps = _padded(fitted, inner)
     unit = up << (_UNIT_BITS - up.bit_length()) if up.bit_length() <= _UNIT_BITS else 1 << _UNIT_BITS
     return Rows(taps, np.array([1 - behind]), np.array([ahead + 1]), round(unit / ratio), unit, float(ahead), 1.0)
+
+
+def chebyshev_fit(taps_at: Callable[[np.ndarray], np.ndarray], rows: int, terms: int) -> np.ndarray:
+    """Polynomials as in `Rows`, for a function from fractions of a frame to rows of taps."""
+    nodes = np.cos(pi * (np.arange(terms) + 0.5) / terms)
+    values = taps_at(((np.arange(rows)[:, None] + (nodes + 1) / 2) / rows).ravel())
+    return np.linalg.inv(np.vander(nodes)) @ values.reshape(rows, terms, -1)
 
 
 def _polynomial_shape(kernel: Kernel, scale: float) -> tuple[int, int]:

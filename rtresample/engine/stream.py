@@ -88,11 +88,19 @@ class Stream:
         self._history.fill(0)
         self._record[:] = self._initial
 
+    def _render(self, x: np.ndarray, y: np.ndarray, time: int) -> None:
+        """Fill `y` with the outputs of the whole signal `x` from a time on."""
+        rows = self._rows
+        start = min(time // rows.unit, len(x))
+        end = (time + (len(y) - 1) * rows.step) // rows.unit + int(rows.needs.max())
+        self._seek(time, start, x[:start])
+        y[:] = Stream._process(self, np.pad(x[start:end], ((0, max(end - len(x), 0)), (0, 0))))[: len(y)]
+
     def __reduce__(self) -> Any:
         raise TypeError("a stream cannot be copied or pickled; make a new one where it is needed")
 
     def _process(self, block: np.ndarray) -> np.ndarray:
-        return self._direct(block, np.empty((self.max_output(len(block)), *self._frame_shape), self.dtype))
+        return self._direct(block, np.empty((self.max_output(len(block)), *block.shape[1:]), self.dtype))
 
     def _direct(self, block: np.ndarray, out: np.ndarray) -> np.ndarray:
         made = self._run(self.native.state, address(block), len(block), address(out))

@@ -90,7 +90,8 @@ def _toolchain() -> tuple[object, ...]:
     spec = find_spec("numba")
     version = Path(spec.origin).with_name("_version.py") if spec and spec.origin else None
     numba = version.read_bytes() if version and version.exists() else None
-    return _sources(Path(__file__).parent), numba, llvmlite.__version__, llvm.get_process_triple(), target.cpu()
+    machine = llvm.get_process_triple(), target.cpu(), target.vector_bytes()
+    return _sources(Path(__file__).parent), numba, llvmlite.__version__, machine
 
 
 @cache

@@ -16,18 +16,20 @@ STREAM = _integers("""
 
 # One call of the FFT kernel: its plan, then its signal. See `fftplan` for the tables.
 FFT_JOB = _integers("""
-    run_passes passes pass_count twiddles origins weights terms
-    in_places out_places in_size out_size in_hop out_hop out_cells
-    scratch staging channels group
-    source in_frames in_start target out_frames out_start
+    run_passes passes twiddles origins weights in_places out_places
+    pass_count terms in_size in_hop out_hop
+    rows scratch staging group groups
+    source in_channels in_frames in_start target out_channels out_frames out_start
 """)
 
 # One step of an FFT plan: `count` transforms of `radix * gap` cells each, from cell `first` on.
-FFT_PASS = _integers("kind radix first count gap twiddle")
+FFT_PASS = _integers("kind radix first count gap table")
 FORWARD, INVERSE, WEIGH = range(3)
 RADICES = (2, 3, 4, 5, 6, 7, 8)
 
 # One call of the short interpolator. Times have a whole part and a 64-bit fraction.
-INTERPOLATION = _integers("table source target channels count whole part step_whole step_part slope_whole slope_part")
+INTERPOLATION = _integers("""
+    table source group target channels count whole part step_whole step_part slope_whole slope_part
+""")
 # Its taps, the terms of each tap's polynomial, and the bits that choose among polynomials.
 INTERPOLATOR_SHAPES = {"float32": (8, 3, 6), "float64": (12, 4, 7)}

@@ -98,7 +98,7 @@ def advance(_: Any, array: Any, count: Any) -> Any:
 
 @intrinsic
 def to_sample(_: Any, value: Any, dtype: Any) -> Any:
-    """Convert a float to a sample type. Integers are rounded to nearest and saturate."""
+    """Convert between a sample type and a float. Integers are rounded to nearest and saturate."""
     kind = dtype.dtype
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:

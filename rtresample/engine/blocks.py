@@ -1,0 +1,111 @@
+"""Filter and change the rate by a ratio of small primes, block by block through the FFT kernel."""
+
+from array import array
+from collections.abc import Callable
+from fractions import Fraction
+from functools import lru_cache
+from math import ceil, inf, log2
+
+import numpy as np
+
+from rtresample.engine.fftplan import Plan, Shape, cheapest_radices, make_plan
+from rtresample.native import target
+from rtresample.native.loader import load
+
+_MAX_CELLS = 100_000
+_SECOND_CACHE_BYTES = 400_000
+_LEAST_HOP = 16  # a tile of the widest vectors
+_ROW_TABLE_BYTES = 256
+
+
+class Blocks:
+    """`response` is a filter that stops at `band` cycles to an input frame, and reaches `behind` and `ahead` frames."""
+
+    def __init__(
+        self,
+        ratio: Fraction,
+        response: Callable[[np.ndarray], np.ndarray],
+        band: float,
+        behind: float,
+        ahead: float,
+        types: tuple[str, str, str],
+    ) -> None:
+        self._response, self._band, self._types = response, band, types
+        self._lanes = target.vector_bytes() // np.dtype(types[1]).itemsize
+        self._shapes = _candidates(ratio.numerator, ratio.denominator, band, ceil(behind), ahead)
+        self.possible = bool(self._shapes)
+        self._plan_for = lru_cache(maxsize=8)(self._make_plan)
+        self.plan = lru_cache(maxsize=64)(self._cheapest_plan)
+
+    def batch_frames(self, shape: Shape, group: int) -> int:
+        """The output of one batch of blocks, for `group` channels."""
+        return 2 * self._lanes // group * shape.out_hop
+
+    def _cheapest_plan(self, out_frames: int, group: int) -> Plan:
+        _, shape = min(self._shapes, key=lambda entry: entry[0] * -(-out_frames // self.batch_frames(entry[1], group)))
+        return self._plan_for(shape)
+
+    def _make_plan(self, shape: Shape) -> Plan:
+        return make_plan(shape, self._band, self._response, self._types[1])
+
+    def run(self, plan: Plan, memory: int, group: int, groups: int, ends: tuple[int, ...], batches: range) -> bool:
+        """`ends` is the rest of an FFT_JOB, from its source on, and `memory` has `scratch_bytes`."""
+        cells = memory + _ROW_TABLE_BYTES
+        staging = cells + plan.cells * 2 * target.vector_bytes()
+        job = array("q", (*plan.fields, memory, cells, staging, group, groups, *ends))
+        convolve = load("engine.kernels.fft:convolve", *self._types).call
+        return bool(convolve(job.buffer_info()[0], batches.start, batches.stop))
+
+
+def scratch_bytes(plan: Plan) -> int:
+    return _ROW_TABLE_BYTES + (plan.cells + max(plan.shape.in_size, plan.shape.out_hop)) * 2 * target.vector_bytes()
+
+
+def _candidates(up: int, down: int, band: float, lead: int, ahead: float) -> list[tuple[float, Shape]]:
+    """Block shapes, each with the cost of one batch. Each is cheaper for a frame than every smaller one."""
+    if inf in (cheapest_radices(up)[0], cheapest_radices(down)[0]):
+        return []
+    overlap = ceil((lead + ahead) / down)
+    least = overlap + max(ceil(_LEAST_HOP / min(up, down)), overlap // 2)
+    most = min(max(16 * overlap, 2 * least), _MAX_CELLS // (up + down))
+    found: list[tuple[float, Shape]] = []
+    for periods in _smooth_numbers(least, most):
+        in_size, out_size, hop = periods * down, periods * up, periods - overlap
+        bins = 2 * ceil(band * in_size) - 1
+        in_branches = max(r for r in _divisors(in_size) if r == 1 or in_size // r >= 0.85 * bins)
+        out_branches = max(r for r in _divisors(out_size) if r == 1 or out_size // r >= bins)
+        if in_branches > 1:
+            out_branches = 1
+        shape = Shape(in_size, out_size, hop * down, hop * up, lead, in_branches, out_branches)
+        cost = _cost(shape, bins)
+        if not found or cost / shape.out_hop < 0.985 * found[-1][0] / found[-1][1].out_hop:
+            found.append((cost, shape))
+    return found
+
+
+def _cost(shape: Shape, bins: int) -> float:
+    in_branch, out_branch = shape.in_size // shape.in_branches, shape.out_size // shape.out_branches
+    passes = shape.in_size * cheapest_radices(in_branch)[0] + shape.out_size * cheapest_radices(out_branch)[0]
+    weighing = shape.out_size * (1 + 2.5 * shape.in_branches * ceil(bins / out_branch))
+    cycles = passes + weighing + 4 * (shape.in_size + shape.out_hop)
+    size = (shape.in_size + shape.out_size) * 2 * target.vector_bytes()
+    return cycles * (1 + 0.1 * max(log2(2 * size / _SECOND_CACHE_BYTES), 0))
+
+
+def _smooth_numbers(least: int, most: int) -> list[int]:
+    """The products of the primes that the FFT has butterflies for."""
+    numbers = [1]
+    for prime in 2, 3, 5, 7:
+        for number in numbers:
+            if number * prime <= most:
+                numbers.append(number * prime)
+    return sorted(number for number in numbers if least <= number <= most)
+
+
+def _divisors(number: int) -> list[int]:
+    found = [1]
+    for prime in 2, 3, 5, 7:
+        for divisor in found:
+            if number % (divisor * prime) == 0:
+                found.append(divisor * prime)
+    return found

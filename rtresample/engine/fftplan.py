@@ -1,0 +1,146 @@
+"""The tables that tell the FFT kernel how to filter one size of block and change its rate.
+
+The side with the higher rate is split into polyphase branches, each about as long as the block at the lower rate.
+The weights join or form the branches, which saves the passes that would only reach stopped frequencies.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from math import ceil, prod
+from typing import NamedTuple
+
+import numpy as np
+
+from rtresample.engine.arrays import address
+from rtresample.engine.kernels.layout import FORWARD, INVERSE, WEIGH
+from rtresample.native import target
+from rtresample.native.loader import load
+
+# Cycles for one point of one pass, as measured with AVX2. Only their proportions matter.
+_PASS_COSTS = {2: 2.3, 3: 2.4, 4: 2.5, 5: 3.1, 6: 3.2, 7: 4.2, 8: 3.6}
+_FIRST_CACHE_BYTES = 20_000
+
+
+class Shape(NamedTuple):
+    """A block of `in_size` frames lasts as long as `out_size` frames. Its output starts `lead` frames in."""
+
+    in_size: int
+    out_size: int
+    in_hop: int
+    out_hop: int
+    lead: int
+    in_branches: int
+    out_branches: int
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    shape: Shape
+    cells: int  # of scratch
+    fields: tuple[int, ...]  # the start of an FFT_JOB
+    tables: tuple[np.ndarray, ...]  # which those point into
+
+
+@cache
+def cheapest_radices(size: int) -> tuple[float, tuple[int, ...]]:
+    """The cost for each point, and the radices, first pass first. Infinite if the size has another factor."""
+    if size == 1:
+        return 0.0, ()
+    choices = [(float("inf"), ())]
+    for radix, cost in _PASS_COSTS.items():
+        if size % radix == 0:
+            rest, radices = cheapest_radices(size // radix)
+            choices.append((cost + rest, tuple(sorted((radix, *radices)))))
+    return min(choices)
+
+
+def make_plan(shape: Shape, band: float, response: Callable[[np.ndarray], np.ndarray], inner: str) -> Plan:
+    """`response` is the filter, and `band` where it stops, in cycles to an input frame."""
+    cell = 2 * target.vector_bytes() // np.dtype(inner).itemsize
+    complex_type = np.result_type(inner, np.complex64)
+    forward = _Side(FORWARD, shape.in_size, shape.in_branches, 0)
+    inverse = _Side(INVERSE, shape.out_size, shape.out_branches, forward.end)
+
+    gains = response(np.arange(ceil(band * shape.in_size)) / shape.in_size) / shape.in_size
+    origins, weights = _weighing(shape, gains, forward, inverse)
+    terms = origins.shape[-1]
+
+    twiddles: dict[tuple[int, int], int] = {}
+    passes = []
+    for side in forward, inverse:
+        for kind, radix, first, count, gap in side.passes():
+            if kind == WEIGH:
+                table = (first - inverse.start - (first - inverse.start) // inverse.stride) * terms
+            else:
+                table = twiddles.setdefault((radix, gap), sum((r - 1) * g for r, g in twiddles))
+            passes.append((kind, radix, first, count, gap, table))
+    turns = [np.outer(np.arange(gap), np.arange(1, radix) / (radix * gap)).ravel() for radix, gap in twiddles]
+
+    tables = (
+        np.array(passes, np.int64),
+        np.exp(-2j * np.pi * np.concatenate(turns)).astype(complex_type),
+        np.ascontiguousarray(origins * cell, np.int32),
+        np.ascontiguousarray(weights, complex_type),
+        (forward.places(shape.in_size) * cell).astype(np.int32),
+        (inverse.places(shape.out_hop) * cell).astype(np.int32),
+    )
+    run_passes = load("engine.kernels.passes:run_passes", inner).address
+    fields = (run_passes, *map(address, tables), len(passes), terms, shape.in_size, shape.in_hop, shape.out_hop)
+    return Plan(shape, inverse.end, fields, tables)
+
+
+class _Side:
+    """The branches of the input or of the output, in scratch from cell `start` on."""
+
+    def __init__(self, kind: int, frames: int, branches: int, start: int) -> None:
+        self.kind, self.branches, self.start, self.size = kind, branches, start, frames // branches
+        self.radices = cheapest_radices(self.size)[1]
+        self.stride = self.size + 1  # a spare cell keeps branches out of each other's cache sets
+        self.end = start + branches * self.stride
+
+    def places(self, frames: int) -> np.ndarray:
+        index, branch = np.divmod(np.arange(frames), self.branches)
+        return self.start + branch * self.stride + index
+
+    def bins(self) -> np.ndarray:
+        """The frequency in each cell of a transformed branch."""
+        return np.arange(self.size).reshape(self.radices[::-1]).T.ravel()
+
+    def passes(self) -> Iterator[tuple[int, int, int, int, int]]:
+        for first in range(self.start, self.end, self.stride):
+            yield from self._passes(first, 1, self.radices)
+
+    def _passes(self, first: int, count: int, radices: tuple[int, ...]) -> list[tuple[int, int, int, int, int]]:
+        """Depth first, so that small transforms finish while they are in the first cache."""
+        size, most = prod(radices), _FIRST_CACHE_BYTES // (2 * target.vector_bytes())
+        if not radices:
+            return [(WEIGH, 0, first, count, 0)] if self.kind == INVERSE else []
+        if count > 1 and count * size > most:
+            share = max(most // size, 1)
+            parts = [(first + done * size, min(share, count - done)) for done in range(0, count, share)]
+            return [step for part in parts for step in self._passes(*part, radices)]
+        own = [(self.kind, radices[0], first, count, size // radices[0])]
+        rest = self._passes(first, count * radices[0], radices[1:])
+        return own + rest if self.kind == FORWARD else rest + own
+
+
+def _weighing(shape: Shape, gains: np.ndarray, forward: _Side, inverse: _Side) -> tuple[np.ndarray, np.ndarray]:
+    """For each output branch and cell, the input cells that it sums, and their weights."""
+    top = len(gains) - 1
+    folds = ceil((2 * top + 1) / inverse.size)
+    # The inverse runs forward butterflies, so each of its cells stands for the negative of its frequency.
+    bins = (top - inverse.bins()[:, None]) % inverse.size - top + inverse.size * np.arange(folds)
+    passed = bins <= top
+    bins = np.where(passed, bins, 0)
+    gain = np.where(bins < 0, gains.conj()[abs(bins)], gains[abs(bins)]) * passed
+
+    cell_of = np.empty(forward.size, np.int64)
+    cell_of[forward.bins()] = np.arange(forward.size)
+    in_branch = np.arange(forward.branches)
+    origins = cell_of[bins % forward.size][..., None] + forward.stride * in_branch
+
+    shifts = np.arange(inverse.branches)[:, None] / shape.out_size + (shape.lead - in_branch) / shape.in_size
+    weights = gain[..., None] * np.exp(2j * np.pi * bins[..., None] * shifts[:, None, None, :])
+    layout = (inverse.branches, inverse.size, -1)
+    return np.broadcast_to(origins, weights.shape).reshape(layout), weights.reshape(layout)

@@ -1,0 +1,110 @@
+"""Overlap-save resampling with one block of one channel in each vector lane."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from rtresample.engine.kernels.layout import FFT_JOB
+from rtresample.engine.kernels.tiles import tile_mover
+from rtresample.engine.kernels.vectors import advance, lanes_of, to_sample
+from rtresample.native.intrinsics import call, flush_denormals, pointer, record, restore_denormals, subroutine
+
+
+def _mover(inner_type: str, inward: bool) -> Any:
+    lanes = lanes_of(inner_type)
+    mono, stereo = (tile_mover(inner_type, group, inward) for group in (1, 2))
+
+    @subroutine
+    def move(rows: Any, frames: int, group: int, z: Any, places: Any) -> None:
+        # The last tile overlaps the one before it.
+        if group == 1:
+            for frame in range(0, frames, lanes):
+                mono(rows, min(frame, frames - lanes), z, places)
+        else:
+            for frame in range(0, frames, lanes // 2):
+                stereo(rows, min(frame, frames - lanes // 2), z, places)
+
+    return move
+
+
+def _copier(target_type: str) -> Any:
+    kind = np.dtype(target_type).type
+
+    @subroutine
+    def copy(source: Any, source_stride: int, target: Any, target_stride: int, frames: int, group: int) -> None:
+        if source_stride == target_stride:
+            for k in range(frames * group):
+                target[k] = to_sample(source[k], kind)
+        elif group == 1:
+            for k in range(frames):
+                target[k * target_stride] = to_sample(source[k * source_stride], kind)
+        else:
+            for k in range(frames):
+                a, b = source[k * source_stride], source[k * source_stride + 1]
+                target[k * target_stride], target[k * target_stride + 1] = to_sample(a, kind), to_sample(b, kind)
+
+    return copy
+
+
+def convolve(source_type: str, inner_type: str, target_type: str) -> Callable[..., int]:
+    sample, real, result = (np.dtype(name).type for name in (source_type, inner_type, target_type))
+    cell, size = 2 * lanes_of(inner_type), np.dtype(inner_type).itemsize
+    read_in_place, write_in_place = source_type == inner_type, target_type == inner_type
+    move_in, move_out = _mover(inner_type, True), _mover(inner_type, False)
+    copy_in, copy_out = _copier(inner_type), _copier(target_type)
+
+    @subroutine
+    def gather(j: Any, first_block: int, channel: int) -> None:
+        """Blocks that cannot be read where they lie go through a staging row."""
+        rows, group, frames = pointer(j.rows, np.int64), j.group, j.in_size
+        for row in range(cell // group):
+            start = j.in_start + (first_block + row) * j.in_hop
+            low = min(max(-start, 0), frames)
+            high = min(max(j.in_frames - start, low), frames)
+            if read_in_place and j.in_channels == group and high - low == frames:
+                rows[row] = j.source + start * group * size
+                continue
+            rows[row] = j.staging + row * frames * group * size
+            staged, x = pointer(rows[row], real), pointer(j.source, sample)
+            for k in range(low * group):
+                staged[k] = 0
+            x = advance(x, (start + low) * j.in_channels + channel)
+            copy_in(x, j.in_channels, advance(staged, low * group), group, high - low, group)
+            for k in range(high * group, frames * group):
+                staged[k] = 0
+        move_in(rows, frames, group, pointer(j.scratch, real), pointer(j.in_places, np.int32))
+
+    @subroutine
+    def scatter(j: Any, first_block: int, channel: int) -> None:
+        rows, group, frames = pointer(j.rows, np.int64), j.group, j.out_hop
+        for row in range(cell // group):
+            start = j.out_start + (first_block + row) * frames
+            if write_in_place and j.out_channels == group and 0 <= start <= j.out_frames - frames:
+                rows[row] = j.target + start * group * size
+            else:
+                rows[row] = j.staging + row * frames * group * size
+        move_out(rows, frames, group, pointer(j.scratch, real), pointer(j.out_places, np.int32))
+        for row in range(cell // group):
+            if rows[row] == j.staging + row * frames * group * size:
+                start = j.out_start + (first_block + row) * frames
+                low, high = max(-start, 0), min(j.out_frames - start, frames)
+                y = advance(pointer(j.target, result), (start + low) * j.out_channels + channel)
+                copy_out(advance(pointer(rows[row], real), low * group), group, y, j.out_channels, high - low, group)
+
+    def run(job: int, first: int, last: int) -> int:
+        """Run batches `first` to `last`, counted across channels and then time. Returns 0 if any is not finite."""
+        j, mode, finite = record(job, FFT_JOB), flush_denormals(), True
+        for batch in range(first, last):
+            first_block, channel = batch // j.groups * (cell // j.group), batch % j.groups * j.group
+            gather(j, first_block, channel)
+            call(j.run_passes, (job,))
+            # One NaN or infinity in a block reaches every point of its result.
+            probe = advance(pointer(j.scratch, real), pointer(j.out_places, np.int32)[0])
+            for k in range(cell):
+                finite &= probe[k] - probe[k] == 0
+            scatter(j, first_block, channel)
+        restore_denormals(mode)
+        return finite
+
+    return run

@@ -1,0 +1,97 @@
+"""The ways to resample a long signal. Each cuts the work into tasks that threads can share.
+
+All compute the same sum, y(t) = sum of x[n] h(t - n), to within the design's error floor.
+"""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import lru_cache
+from typing import Protocol
+
+import numpy as np
+
+from rtresample.engine.arrays import SAMPLE_TYPES, address
+from rtresample.engine.blocks import Blocks, scratch_bytes
+from rtresample.engine.clock import Clock
+from rtresample.engine.quality import inner_type
+from rtresample.engine.rows import kernel_rows
+from rtresample.engine.stream import Stream
+from rtresample.engine.threads import scratch
+from rtresample.engine.twostage import TwoStage
+from rtresample.kernel import Kernel
+
+Tasks = tuple[int, Callable[[int, int], bool]]
+
+_FFT_FLOOR_DB = -95  # the FFT drops the stopband, so a design that lets more through must run as it is
+_MAX_PERIOD = 1500  # frames of the lower rate; longer ones are faster in two stages
+_DIRECT_TASK_FRAMES = 1 << 16
+
+
+class Route(Protocol):
+    def tasks(self, x: np.ndarray, y: np.ndarray, clock: Clock) -> Tasks:
+        """How many tasks fill `y` at the clock's times, and `run(first, last)`, which is false if a sum is not finite.
+
+        Both arrays are C-ordered (frames, channels), and x[0] is at time 0.
+        """
+
+
+class Periodic:
+    """One FFT stage, where the ratio is of small primes."""
+
+    def __init__(self, kernel: Kernel, ratio: Fraction, sample: str, inner: str) -> None:
+        scale = float(min(ratio, 1))
+        self._up, self._down = ratio.numerator, ratio.denominator
+        reach = (kernel.length - kernel.delay) / scale, kernel.delay / scale
+        band = kernel.stopband * scale / 2
+        self.blocks = Blocks(ratio, lambda f: kernel.response(2 * f / scale), band, *reach, (sample, inner, sample))
+
+    def tasks(self, x: np.ndarray, y: np.ndarray, clock: Clock) -> Tasks:
+        channels, up, down = x.shape[1], self._up, self._down
+        group = 2 - channels % 2
+        # Blocks start where an output falls on an input frame.
+        time = clock.time * up // clock.unit
+        early = time * pow(down, -1, up) % up
+        plan = self.blocks.plan(len(y) + early, group)
+        start = (time - early * down) // up - plan.shape.lead
+
+        def run(first: int, last: int) -> bool:
+            ends = address(x), channels, len(x), start, address(y), channels, len(y), -early
+            return self.blocks.run(
+                plan, scratch(scratch_bytes(plan)), group, channels // group, ends, range(first, last)
+            )
+
+        return -(-(len(y) + early) // self.blocks.batch_frames(plan.shape, group)) * (channels // group), run
+
+
+class Direct:
+    """The streaming kernel, over spans of time. It serves any kernel and ratio."""
+
+    def __init__(self, kernel: Kernel, ratio: Fraction, samples: np.dtype) -> None:
+        self._rows, self._ratio = kernel_rows(kernel, ratio, inner_type(kernel, ratio, samples), False), ratio
+
+    def tasks(self, x: np.ndarray, y: np.ndarray, clock: Clock) -> Tasks:
+        rows = self._rows
+        span = max(int(_DIRECT_TASK_FRAMES * min(self._ratio, 1)) // x.shape[1], 1)
+
+        def run(first: int, last: int) -> bool:
+            stream = Stream(rows, self._ratio, x.shape[1], x.dtype)
+            for done in range(first * span, min(last * span, len(y)), span):
+                time = clock.time * rows.unit // clock.unit + done * rows.step
+                stream._render(x, y[done : done + span], time)
+            return True
+
+        return -(-len(y) // span), run
+
+
+@lru_cache(maxsize=32)
+def fft_route(kernel: Kernel, ratio: Fraction, samples: np.dtype, steered: bool = False) -> Route | None:
+    """The fastest route through the FFT kernel, if there is one."""
+    if kernel.floor_db > _FFT_FLOOR_DB:
+        return None
+    types = SAMPLE_TYPES[samples], inner_type(kernel, ratio, samples)
+    if not steered and min(ratio.numerator, ratio.denominator) <= _MAX_PERIOD:
+        periodic = Periodic(kernel, ratio, *types)
+        if periodic.blocks.possible:
+            return periodic
+    two_stage = TwoStage(kernel, ratio, *types)
+    return two_stage if two_stage.blocks.possible else None

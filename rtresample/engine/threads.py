@@ -1,0 +1,59 @@
+"""Share numbered tasks among threads. Their results never depend on who runs them."""
+
+import os
+import threading
+from collections.abc import Callable
+from functools import cache
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from rtresample.engine.arrays import address, aligned_zeros
+
+_MAX_WORKERS = 256
+_SAMPLES_WORTH_A_THREAD = 200_000
+_PIECES_PER_WORKER = 4
+_local = threading.local()
+
+
+def worker_count(workers: int | None, samples: int) -> int:
+    """How many threads to use, of at most `workers`. None stands for every core."""
+    if workers is not None and (isinstance(workers, bool) or not isinstance(workers, Integral) or workers < 1):
+        raise ValueError(f"workers must be 1 or more, or None for every core, not {workers!r}")
+    if workers == 1 or samples < 2 * _SAMPLES_WORTH_A_THREAD:
+        return 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(int(workers or cores), samples // _SAMPLES_WORTH_A_THREAD, _MAX_WORKERS)
+
+
+def run_all(run: Callable[[int, int], bool], tasks: int, workers: int) -> bool:
+    """Call `run(first, last)` over all tasks. True if every call returns true."""
+    if workers == 1:
+        return run(0, tasks)
+    share = -(-tasks // (workers * _PIECES_PER_WORKER))
+    starts = iter(range(0, tasks, share))
+
+    def work() -> bool:
+        return all(run(first, min(first + share, tasks)) for first in starts)
+
+    helpers = [_pool(os.getpid()).submit(work) for _ in range(min(workers, tasks) - 1)]
+    results = [work()]
+    results += [helper.result() for helper in helpers if not helper.cancel()]
+    return all(results)
+
+
+@cache
+def _pool(process: int) -> Any:
+    """One for each process: threads do not survive a fork."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    return ThreadPoolExecutor(_MAX_WORKERS, "rtresample")
+
+
+def scratch(size: int) -> int:
+    """The address of this thread's working memory, with at least `size` bytes."""
+    memory = getattr(_local, "memory", None)
+    if memory is None or len(memory) < size:
+        _local.memory = memory = aligned_zeros(size, np.uint8)
+    return address(memory)
