@@ -92,7 +92,7 @@ def equiripple(delay: int, passband: float, stopband: float, slack_db: float = 0
 
 @cache
 def minimum_phase(passband: float, stopband: float) -> Kernel:
-    """A long Kaiser sinc's magnitude with the least delay. Its `delay` is the whole frames of that at low frequencies."""
+    """A long Kaiser sinc's magnitude with the least delay. Its `delay` is that at 0 Hz, to the nearest frame."""
     reach = next(reach for reach in range(2, 1 << 20) if _attenuation(reach, passband, stopband) >= _MINIMUM_PHASE_DB)
     linear = kaiser(reach, passband, stopband).coefficients / _KNOTS
     size = fft.next_fast_len(128 * len(linear))

@@ -1,6 +1,7 @@
 """The Remez exchange for a low-pass. SciPy's stops converging long before the -180 dB that a rival of `best` needs."""
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 from scipy import fft
@@ -58,7 +59,7 @@ def _extrema(error: np.ndarray, count: int) -> np.ndarray:
     """The `count` largest peaks whose signs alternate."""
     bounds = np.r_[0, np.flatnonzero(np.diff(error > 0)) + 1, len(error)]
     size = np.abs(error)
-    peaks = [start + int(size[start:stop].argmax()) for start, stop in zip(bounds[:-1], bounds[1:], strict=True)]
+    peaks = [start + int(size[start:stop].argmax()) for start, stop in pairwise(bounds)]
     while len(peaks) > count:
         heights = size[peaks]
         least = int(heights.argmin())

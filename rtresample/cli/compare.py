@@ -1,0 +1,103 @@
+"""Measure our filters against conventional ones and other libraries, on your own sound.
+
+With --rate, IN is resampled by every contender. With an interpolator or downsampler --design, it is decimated and
+rebuilt. With more files, those are scored against the first, from which other tools made them.
+"""
+
+import argparse
+import os
+import shutil
+import textwrap
+from typing import TYPE_CHECKING
+
+from rtresample.atomic import check_target, replacing
+from rtresample.cli import options
+from rtresample.cli.terminal import plain, print_json, print_table, progress, say
+from rtresample.errors import UsageError
+
+if TYPE_CHECKING:
+    from rtresample.compare.results import Comparison
+
+_HEADINGS = {"win": "Where we win", "tie": "Where it is level", "loss": "Where we lose", "note": "Note"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", metavar="IN", help="the sound; - is standard input")
+    parser.add_argument("others", metavar="OTHER", nargs="*", help="files that other tools made from IN")
+    parser.add_argument("--rate", type=options.rate, help="the rate to resample to, such as 16k")
+    parser.add_argument(
+        "--design", action="append", default=[], metavar="D", help="a design to enter; resamplers may be several"
+    )
+    parser.add_argument("--start", type=_seconds, metavar="S", help="where the excerpt starts (default: the loudest)")
+    parser.add_argument("--report", metavar="OUT.html", help="write a page with plots, a player and a blind test")
+    options.add_json(parser)
+    options.add_force(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    _check(args)
+    if args.others:
+        from rtresample.compare.othertools import compare_files
+
+        comparison = compare_files(args.input, args.others, args.start)
+    else:
+        from rtresample.compare.session import compare_filters
+
+        with progress("measuring") as update:
+            comparison = compare_filters(args.input, args.rate, args.design, args.start, bool(args.report), update)
+    for warning in comparison.excerpt.warnings:
+        say(warning)
+    if args.report:
+        from rtresample.compare.report import render
+
+        with replacing(args.report, args.force) as partial:
+            partial.write_bytes(render(comparison))
+    if args.json:
+        print_json(comparison.as_json())
+    else:
+        _print(comparison)
+    if args.report:
+        say(f"wrote {args.report}; open it in a browser")
+
+
+def _seconds(text: str) -> float:
+    if not text.replace(".", "", 1).isdecimal() or len(text) > 12:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a time in seconds, such as 90 or 2.5")
+    return float(text)
+
+
+def _check(args: argparse.Namespace) -> None:
+    if args.others and (args.rate or args.design):
+        raise UsageError("files are scored as they are; give either more files, or --rate or --design")
+    if not (args.others or args.rate or args.design):
+        raise UsageError("nothing to compare; give --rate, --design, or a file that another tool made from this one")
+    if args.report == "-":
+        raise UsageError("the report is a file; give --report a name such as report.html")
+    if args.report:
+        inputs = [path for path in (args.input, *args.others, *args.design) if os.path.exists(path)]
+        if os.path.exists(args.report) and any(os.path.samefile(args.report, path) for path in inputs):
+            raise UsageError(f"{args.report} is an input; give --report another name")
+        check_target(args.report, args.force)
+
+
+def _print(comparison: "Comparison") -> None:
+    from rtresample.compare.columns import tables
+
+    def paragraph(text: str, bullet: str = "") -> None:
+        width = min(shutil.get_terminal_size((120, 0)).columns, 120)
+        indent = {"initial_indent": bullet, "subsequent_indent": " " * len(bullet)}
+        print(textwrap.fill(plain(text), width, break_on_hyphens=False, **indent))
+
+    excerpt, job, results = comparison.excerpt, comparison.reference.job, comparison.results
+    paragraph(" ".join([f"{excerpt.name}, {job.in_rate} to {job.out_rate} Hz.", *comparison.setting()]))
+    for columns in tables(results[0].figures):
+        print()
+        rows = [[result.name, *(column.text(result.figures) for column in columns)] for result in results]
+        print_table(["", *(column.title for column in columns)], [["", *(column.unit for column in columns)], *rows])
+    print()
+    paragraph(comparison.verdict.headline)
+    for outcome, heading in _HEADINGS.items():
+        if texts := [finding.text for finding in comparison.verdict.findings if finding.outcome == outcome]:
+            print(f"\n{heading}:")
+            for text in texts:
+                paragraph(text, "  - ")

@@ -1,0 +1,98 @@
+"""The part of the user's sound that is scored and played."""
+
+import os
+from collections import deque
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rtresample.files.blocks import Reader
+from rtresample.files.reader import open_reader
+from rtresample.rates import Rate
+
+MAX_SECONDS = 10
+MAX_FRAMES = 960_000  # at the higher of the two rates
+MAX_CHANNELS = 2
+_STEPS = 10  # in which the excerpt slides over the input
+_SHOWN_TAGS = ("title", "artist", "album", "copyright")
+_LONGEST_TAG = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Excerpt:
+    name: str
+    rate: Rate
+    samples: np.ndarray  # (frames, channels) float64
+    start: int  # in the input, as is `total`
+    total: int
+    channels: int  # of the input
+    loudest: bool  # or else the user chose the start
+    tags: dict[str, str]
+    warnings: list[str]
+
+    def notes(self) -> list[str]:
+        notes = []
+        if len(self.samples) < self.total:
+            start, end, total = (n / float(self.rate) for n in (self.start, self.start + len(self.samples), self.total))
+            which = "the loudest excerpt" if self.loudest else "an excerpt"
+            notes.append(f"This is {which}, from {start:.1f} to {end:.1f} s of {total:.1f} s; --start picks another.")
+        if self.channels > MAX_CHANNELS:
+            notes.append(f"Only the first {MAX_CHANNELS} of {self.channels} channels are used.")
+        return notes
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "rate": self.rate,
+            "channels": self.samples.shape[1],
+            "start": self.start / float(self.rate),
+            "seconds": len(self.samples) / float(self.rate),
+            "total_seconds": self.total / float(self.rate),
+        }
+
+
+def read_excerpt(path: str, out_rate: Rate | None = None, start: float | None = None) -> Excerpt:
+    """From `start` seconds on, or else the loudest stretch. Memory does not grow with the input."""
+    with open_reader(path) as reader:
+        seconds = min(MAX_SECONDS, MAX_FRAMES / float(max(reader.rate, out_rate or 0)))
+        step = max(1, int(seconds * reader.rate / _STEPS))
+        if start is None:
+            samples, first, total = _loudest(reader, step)
+        else:
+            first = reader.skip(round(start * reader.rate))
+            samples = read_scored(reader, step * _STEPS)
+            total = first + len(samples) + reader.skip(2**62)
+            if not len(samples):
+                raise reader.refusal(f"ends at {total / reader.rate:.1f} s; give an earlier --start")
+        if not samples.any():
+            raise reader.refusal("has only silence where it was read; there is nothing to compare")
+        found = reader.metadata.tags
+        tags = {name: ", ".join(found[name])[:_LONGEST_TAG] for name in _SHOWN_TAGS if found.get(name)}
+        name = os.path.basename(reader.name)
+        return Excerpt(name, reader.rate, samples, first, total, reader.channels, start is None, tags, reader.warnings)
+
+
+def read_scored(reader: Reader, frames: int) -> np.ndarray:
+    """The next frames of the channels that are scored."""
+    parts = [np.empty((0, min(reader.channels, MAX_CHANNELS)))]
+    while frames and len(block := reader.read(min(frames, 1 << 14), "float64")):
+        parts.append(block[:, :MAX_CHANNELS].copy())
+        frames -= len(block)
+    samples = np.concatenate(parts)
+    if not np.isfinite(samples).all():
+        raise reader.refusal("holds NaN or infinity, which cannot be scored; mend it first")
+    return samples
+
+
+def _loudest(reader: Reader, step: int) -> tuple[np.ndarray, int, int]:
+    blocks, energies = deque[np.ndarray](maxlen=_STEPS), deque[float](maxlen=_STEPS)
+    best, most, end, total = [np.empty((0, 1))], 0.0, 0, 0
+    while len(block := read_scored(reader, step)):
+        blocks.append(block)
+        energies.append(float(np.vdot(block, block)))
+        total += len(block)
+        if total <= step * _STEPS or sum(energies) > most:
+            best, most, end = list(blocks), sum(energies), total
+    samples = np.concatenate(best)
+    return samples, end - len(samples), total

@@ -1,0 +1,51 @@
+"""Other people's resamplers, where they are installed. Each runs as its own documentation suggests."""
+
+from collections.abc import Iterator
+from functools import partial
+from importlib.util import find_spec
+
+import scipy
+from scipy import signal
+
+from rtresample.compare.contender import Contender, Job
+
+_LONGEST_POLYPHASE = 200_000  # resample_poly designs 20 taps for each, at every call
+
+
+def libraries(job: Job) -> Iterator[Contender]:
+    if find_spec("soxr"):
+        yield _soxr(job, "HQ", "float32")
+        yield _soxr(job, "VHQ", "float64")
+    if find_spec("samplerate"):
+        yield _libsamplerate(job, "best")
+        yield _libsamplerate(job, "fastest")
+    if max(job.up, job.down) <= _LONGEST_POLYPHASE:
+        about = f"scipy.signal.resample_poly {scipy.__version__} with its default window; it cannot stream"
+        yield Contender("scipy", "library", about, partial(signal.resample_poly, up=job.up, down=job.down))
+
+
+def _soxr(job: Job, quality: str, dtype: str) -> Contender:
+    import soxr
+
+    rates = float(job.in_rate), float(job.out_rate)
+    return Contender(
+        f"soxr {quality}",
+        "library",
+        f"python-soxr {soxr.__version__} at quality {quality}",
+        lambda samples: soxr.resample(samples, *rates, quality),
+        lambda: soxr.ResampleStream(*rates, 1, dtype, quality).resample_chunk,
+        dtype,
+    )
+
+
+def _libsamplerate(job: Job, quality: str) -> Contender:
+    import samplerate
+
+    converter, ratio = f"sinc_{quality}", float(job.ratio)
+    return Contender(
+        f"libsamplerate {quality}",
+        "library",
+        f"libsamplerate {samplerate.__libsamplerate_version__} with its {converter} converter",
+        lambda samples: samplerate.resample(samples, ratio, converter),
+        lambda: partial(samplerate.Resampler(converter, 1).process, ratio=ratio),
+    )

@@ -1,0 +1,73 @@
+"""One HTML page that needs nothing else. All users' text travels as JSON, and the script sets it as text."""
+
+import html
+import io
+import json
+from base64 import b64encode
+from hashlib import sha256
+from importlib.resources import files
+from string import Template
+from typing import Any
+
+import numpy as np
+
+from rtresample import __version__
+from rtresample.compare.columns import Column, tables
+from rtresample.compare.playback import playback
+from rtresample.compare.results import Comparison, Curve, Result
+
+LOWEST_RATE = 1000
+_SCRIPTS = ("dom.js", "chart.js", "plots.js", "player.js", "listen.js", "abx.js", "page.js")
+_SWEEP_FLOOR_DB = -180
+_SWEEP_COLOURS = "inferno"
+
+
+def render(comparison: Comparison) -> bytes:
+    assets = files("rtresample.compare") / "assets"
+    script = "\n".join((assets / name).read_text("utf-8") for name in _SCRIPTS)
+    page = Template((assets / "page.html").read_text("utf-8")).substitute(
+        title=html.escape(comparison.excerpt.name),
+        version=__version__,
+        style=(assets / "page.css").read_text("utf-8"),
+        script=script,
+        script_hash=b64encode(sha256(script.encode()).digest()).decode(),
+        data=json.dumps(_data(comparison), separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
+    )
+    return page.encode("utf-8", "replace")
+
+
+def _data(comparison: Comparison) -> dict[str, Any]:
+    data, results, reference = comparison.as_json(), comparison.results, comparison.reference
+    for contender, result in zip(data["contenders"], results, strict=True):
+        contender["curves"] = {name: _rounded(curve) for name, curve in result.curves.items()}
+        contender["sweep"] = None if result.sweep is None else _picture(result.sweep)
+    return data | {
+        "tags": comparison.excerpt.tags,
+        "setting": [*comparison.setting(), *comparison.excerpt.warnings],
+        "tables": [[_column(column, results) for column in table] for table in tables(results[0].figures)],
+        "spectrum": _rounded(reference.bands(reference.spectrum)),
+        "sweep_floor_db": _SWEEP_FLOOR_DB,
+        "sweep_scale": _picture(np.linspace(_SWEEP_FLOOR_DB, 0, 256)[None]),
+        "audio": playback(comparison),
+    }
+
+
+def _column(column: Column, results: list[Result]) -> dict[str, Any]:
+    return column._asdict() | {"cells": [column.text(result.figures) for result in results]}
+
+
+def _rounded(curve: Curve) -> list[list[float]]:
+    return [[float(f"{value:.5g}") for value in axis] for axis in curve]
+
+
+def _picture(levels_db: np.ndarray) -> str:
+    """A PNG with a palette, low rows at the bottom."""
+    from matplotlib import colormaps
+    from PIL import Image
+
+    shades = 96
+    image = Image.fromarray(np.rint(np.clip(1 - levels_db[::-1] / _SWEEP_FLOOR_DB, 0, 1) * (shades - 1)).astype("u1"))
+    image.putpalette(colormaps[_SWEEP_COLOURS](np.linspace(0, 1, shades), bytes=True)[:, :3].tobytes())
+    file = io.BytesIO()
+    image.save(file, "png")
+    return f"data:image/png;base64,{b64encode(file.getvalue()).decode()}"

@@ -1,0 +1,69 @@
+"""The field for a change of rate: our designs, each with its two rivals, the short filters, and the libraries."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from rtresample.catalog import load_design
+from rtresample.compare.contender import Contender, Family, Job
+from rtresample.compare.conventional import conventional
+from rtresample.compare.libraries import libraries
+from rtresample.engine.oneshot import resample
+from rtresample.engine.quality import inner_type, kernel_of
+from rtresample.engine.resampler import Resampler
+from rtresample.errors import UsageError
+from rtresample.rates import Rate
+from rtresample.records import Design
+
+PRESETS = ("live", "high", "best")
+MAX_RATIO = 48
+
+_RIVALS = {"kaiser": "Kaiser-windowed sinc", "equiripple": "Equiripple (Remez) filter"}
+_SHORT = {
+    "minimum-phase": "Minimum-phase version of a 130 dB Kaiser sinc with the bands of live",
+    "cubic": "Catmull-Rom interpolation between input frames, with no filter",
+    "linear": "Straight lines between input frames, with no filter",
+}
+
+
+def resampling_job(in_rate: Rate, out_rate: Rate, designs: dict[str, Design]) -> Job:
+    """All are judged on the bands that every design of ours claims."""
+    specs = [design.spec for design in (*map(load_design, PRESETS), *designs.values())]
+    job = Job(in_rate, out_rate, min(spec["passband"] for spec in specs), max(spec["stopband"] for spec in specs))
+    if job.ratio == 1:
+        raise UsageError(f"the input is at {in_rate} Hz already, so it would only be copied; give another --rate")
+    if not 1 / MAX_RATIO <= job.ratio <= MAX_RATIO:
+        raise UsageError(f"{in_rate} to {out_rate} Hz is past the largest ratio that compare measures, {MAX_RATIO}")
+    return job
+
+
+def resamplers(job: Job, designs: dict[str, Design]) -> Iterator[Contender]:
+    """The user's designs come first."""
+    for name, design in (designs | {name: load_design(name) for name in PRESETS}).items():
+        kernel = kernel_of(design)
+        dtype = inner_type(kernel, job.ratio, np.dtype("float32"))
+        about = f"Our optimal filter, {kernel.length} frames long with {kernel.delay} of look-ahead"
+        yield on_engine(job, design, name, "ours", about, dtype)
+        for method, title in _RIVALS.items():
+            rival = conventional(method, job.in_rate, job.out_rate, design)
+            about = f"{title} tuned to the bands, weights and look-ahead of {name}"
+            yield on_engine(job, rival, f"{method} for {name}", "conventional", about, dtype, name)
+    for method, about in _SHORT.items():
+        short = conventional(method, job.in_rate, job.out_rate, load_design("live"))
+        yield on_engine(job, short, method, "conventional", about)
+    yield from libraries(job)
+
+
+def on_engine(
+    job: Job, design: Design, name: str, family: Family, about: str, dtype: str = "float32", rival_of: str | None = None
+) -> Contender:
+    return Contender(
+        name,
+        family,
+        about,
+        partial(resample, in_rate=job.in_rate, out_rate=job.out_rate, quality=design, workers=1),
+        lambda: Resampler(job.in_rate, job.out_rate, 1, design, dtype).process,
+        dtype,
+        rival_of,
+    )

@@ -1,0 +1,158 @@
+"""What a contender does to pure tones: gain, phase, aliases, and the error norms under a signal model.
+
+Each tone goes in as a cosine and a sine on two channels. Divided by the ideal complex tone, the output is then constant
+for a perfect contender: its mean is the gain, and all that varies is aliases, images and noise.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from math import ceil
+
+import numpy as np
+from scipy import optimize
+
+from rtresample.compare.contender import Contender, Job, decibels
+
+Level = Callable[[np.ndarray], np.ndarray]  # a model's amplitude, at radians per input frame
+
+_EVEN_TONES = 384
+_LONGEST_PERIOD = 1024  # past it, tones that alias onto each other are too many to play
+_FLAT_DB = 0.1
+_BATCH_FRAMES = 1 << 20
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    job: Job
+    frequencies: np.ndarray  # ascending
+    quotients: np.ndarray  # (tones, window): the output over the ideal tone
+    even: np.ndarray  # the tones that lie evenly over the input's band
+
+    @cached_property
+    def gain(self) -> np.ndarray:
+        return self.quotients.mean(axis=1)
+
+    @cached_property
+    def level(self) -> np.ndarray:
+        """All that comes out."""
+        return np.sqrt((np.abs(self.quotients) ** 2).mean(axis=1))
+
+    @cached_property
+    def spurious(self) -> np.ndarray:
+        """All that comes out but the tone, which past the Nyquist frequency is all."""
+        return np.where(self.frequencies < 1, self.quotients.std(axis=1), self.level)
+
+    @cached_property
+    def passing(self) -> np.ndarray:
+        return self.frequencies <= self.job.passband
+
+    @cached_property
+    def counted(self) -> np.ndarray:
+        """Between the bands a resampler may do as it likes; a rebuilt signal has no such gap."""
+        return self.passing | (self.frequencies >= self.job.stopband) | self.job.rebuilds
+
+    @cached_property
+    def angles(self) -> np.ndarray:
+        return np.pi * self.frequencies / self.job.top
+
+    @cached_property
+    def _phases(self) -> tuple[np.ndarray, np.ndarray]:
+        """The passband's angles and its phase there, where there is enough of a tone to have one."""
+        heard = self.passing & (np.abs(self.gain) > 0.1)
+        return (self.angles[heard], np.unwrap(np.angle(self.gain[heard]))) if heard.any() else (np.ones(1), np.zeros(1))
+
+    @property
+    def delay(self) -> float:
+        """At low frequencies, in input frames."""
+        angles, phases = self._phases
+        lowest = slice(len(angles) // 10 + 1)
+        return float(-angles[lowest] @ phases[lowest] / (angles[lowest] @ angles[lowest]))
+
+    def best_delay(self, cost: Callable[[float], float]) -> float:
+        """Each figure is taken at the delay that suits it best, so that none holds a mere delay against a contender."""
+        angles, phases = self._phases
+        low, span = (-phases / angles).min(), np.ptp(phases / angles)
+        found = optimize.minimize_scalar(lambda x: cost(low + span * x), bounds=(0, 1), options={"xatol": 1e-7})
+        return float(min(0.0, low + span * found.x, key=cost))
+
+    def ideal(self, delay: float) -> np.ndarray:
+        return np.exp(-1j * self.angles * delay) * (self.frequencies < 1)
+
+    def error(self, delay: float) -> np.ndarray:
+        """Each tone's whole error: gain, phase, aliases and images."""
+        return np.hypot(np.abs(self.gain - self.ideal(delay)) * (self.frequencies < 1), self.spurious)
+
+    @cached_property
+    def aligned_error(self) -> np.ndarray:
+        return self.error(self.best_delay(lambda delay: self.error(delay)[self.passing].max()))
+
+    @cached_property
+    def phase_error(self) -> tuple[np.ndarray, np.ndarray]:
+        """Frequencies, and the degrees by which the phase departs from a pure delay's."""
+        angles, phases = self._phases
+        delay = self.best_delay(lambda delay: np.abs(phases + angles * delay).max())
+        return angles * self.job.top / np.pi, np.degrees(phases + angles * delay)
+
+    def figures(self) -> dict[str, float]:
+        gain_db = decibels(np.abs(self.gain))
+        flat = np.logical_and.accumulate((np.abs(gain_db) <= _FLAT_DB) & (self.frequencies < 1))
+        guarded = self.passing | (self.frequencies >= self.job.stopband)
+        return {
+            "passband_hz": self.job.hertz(float(self.frequencies[flat].max(initial=0))),
+            "ripple_db": float(np.ptp(gain_db[self.passing])),
+            "aliases_db": float(decibels(self.spurious[guarded].max())),
+            "edge_aliases_db": float(decibels(self.spurious[~guarded].max(initial=0))),
+            "phase_error_degrees": float(np.abs(self.phase_error[1]).max()),
+            "worst_error_db": float(decibels(self.aligned_error[guarded].max())),
+        }
+
+    def norms(self, model: Level) -> dict[str, float]:
+        """The H2 and H-infinity norms of the error, for a signal that `model` shapes, relative to the model's own."""
+        amplitudes = model(self.angles[self.even])
+        weights = amplitudes * self.counted[self.even]
+
+        def h2(delay: float) -> float:
+            return float(np.linalg.norm(weights * self.error(delay)[self.even]) / np.linalg.norm(amplitudes))
+
+        delay = self.best_delay(h2)
+        window = self.quotients.shape[1]
+        ideal_tones = np.exp(1j * np.outer(self.angles[self.even], np.arange(window) / float(self.job.ratio)))
+        errors = (self.quotients - self.ideal(delay)[:, None])[self.even] * ideal_tones * weights[:, None]
+        # Lifting: tones a multiple of 2 pi / down apart share their output frequencies; the worst input mixes them.
+        lifted = np.r_[errors[::-1].conj(), errors].reshape(_lifted_period(self.job), -1, window).swapaxes(0, 1)
+        worst = np.linalg.norm(lifted[: (len(lifted) + 1) // 2], 2, axis=(1, 2)).max() / np.sqrt(window)
+        return {"h2_db": float(decibels(h2(delay))), "hinf_db": float(decibels(worst / amplitudes.max()))}
+
+
+def measure_tones(contender: Contender, job: Job, settle: tuple[int, int]) -> Response:
+    period = _lifted_period(job)
+    count = period * ceil(_EVEN_TONES / period)
+    even = (np.arange(count) + 0.5) / count * job.top
+    edge = np.linspace(0.85 * job.passband, min(job.stopband + 0.1, job.top), 128, endpoint=False)
+    extra = np.r_[np.linspace(0.002, job.passband, 96), edge, 1.0001, job.stopband]
+    frequencies, order = np.unique(np.r_[even, extra[extra < job.top]], return_inverse=True)
+
+    # The window holds whole periods of the output, so that every phase of the filter counts alike.
+    ratio = float(job.ratio)
+    window = job.up * ceil(32 / job.up) if job.up <= 4 * _LONGEST_PERIOD else ceil(512 * max(ratio, 1))
+    before, after = settle
+    lead = after + 1  # the tone's start is felt for that long
+    length = period * ceil((lead + (window + 1) / ratio + before) / period)
+    batches = np.array_split(np.pi * frequencies / job.top, ceil(len(frequencies) * length / _BATCH_FRAMES))
+    quotients = np.concatenate([_play(contender, job, angles, lead, length, window) for angles in batches])
+    return Response(job, frequencies, quotients, order[:count])
+
+
+def _lifted_period(job: Job) -> int:
+    return job.down if job.down <= _LONGEST_PERIOD else 1
+
+
+def _play(contender: Contender, job: Job, angles: np.ndarray, lead: int, length: int, window: int) -> np.ndarray:
+    """Play each tone for `length` frames, and keep `window` outputs from `lead` frames after its start."""
+    tones = np.exp(1j * np.outer(angles, np.arange(length)))
+    output = np.ascontiguousarray(contender(0.5 * tones.reshape(-1, 1).view(float))).view(complex)[:, 0]
+    up, down = job.ratio.numerator, job.ratio.denominator
+    starts = length * np.arange(len(angles))[:, None]
+    frames = -(-(starts + lead) * up // down) + np.arange(window)
+    return 2 * output[frames] * np.exp(-1j * angles[:, None] * ((frames * down - starts * up) / up))

@@ -1,0 +1,57 @@
+"""What a contender does to an impulse and to a step. Times are in input frames."""
+
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+
+from rtresample.compare.contender import Contender, Job
+
+_SEARCHED = 4096  # frames of the lower rate, either side of the impulse
+_PHASES = 16
+_SETTLED = 1e-3  # of the step: -60 dB
+
+
+def settling(contender: Contender, job: Job) -> tuple[int, int]:
+    """How long before and after an event the output still feels it, with a margin."""
+    side, burst = ceil(_SEARCHED * job.top), ceil(job.top) + (job.period or 1)  # some contenders skip frames
+    signal = np.zeros((2 * side + burst, 1))
+    signal[side : side + burst, 0] = np.random.default_rng(0).uniform(-1, 1, burst)
+    size = np.abs(contender(signal)[:, 0])
+    felt = np.flatnonzero(size >= size.max() * (3e-7 if contender.dtype == "float32" else 1e-10)) / float(job.ratio)
+    before, after = (ceil(1.15 * max(span, 0) + 4 * job.top) for span in (side + burst - felt[0], felt[-1] - side))
+    return before, after
+
+
+@dataclass(frozen=True)
+class Transients:
+    """One column for each position of the event within the contender's period."""
+
+    times: np.ndarray  # of each output, after the impulse. The step is half a frame earlier
+    impulse: np.ndarray
+    step: np.ndarray
+
+    def ringing(self, job: Job, delay: float) -> dict[str, float]:
+        """The swing past each level in percent, and the time from the edge until the output is within -60 dB."""
+        since_edge = (self.times + 0.5 - delay) * 1000 / float(job.in_rate)
+        final = self.step[-(job.period or 1) :].mean()
+        early = since_edge < 0
+        wrong = np.where(early, -self.step, self.step - final)
+        moving = since_edge[np.abs(wrong) > _SETTLED]
+        return {
+            "ringing_before_percent": 100 * float(wrong[early].max(initial=0)),
+            "ringing_after_percent": 100 * float(wrong[~early].max(initial=0)),
+            "ringing_before_ms": abs(float(moving.min(initial=0))),
+            "ringing_after_ms": float(moving.max(initial=0)),
+        }
+
+
+def measure_transients(contender: Contender, job: Job, settle: tuple[int, int]) -> Transients:
+    before, after = settle
+    count = min(job.down, _PHASES)
+    signal = np.zeros((2 * before + count + after + job.up * job.rebuilds, count))
+    signal[before + np.arange(count), np.arange(count)] = 1
+    # The signal's end is a step too: stop before it is felt.
+    kept = int((len(signal) - before) * job.ratio)
+    times = np.arange(kept)[:, None] / float(job.ratio) - before - np.arange(count)
+    return Transients(times, contender(signal)[:kept] * job.top, contender(signal.cumsum(axis=0))[:kept])

@@ -1,0 +1,64 @@
+"""Put one contender through every measurement."""
+
+import numpy as np
+
+from rtresample.compare.contender import Contender, Job, decibels
+from rtresample.compare.reference import Reference
+from rtresample.compare.results import Curve, Result
+from rtresample.compare.sweep import sweep_spectrogram
+from rtresample.compare.timing import stream_lag, timed
+from rtresample.compare.tones import Level, Response, measure_tones
+from rtresample.compare.transients import Transients, measure_transients, settling
+
+_SHOWN_FRAMES = 26  # of the lower rate, either side of an impulse or a step
+
+
+def trial(contender: Contender, reference: Reference, model: Level, with_sweep: bool) -> Result:
+    job = reference.job
+    settle = settling(contender, job)
+    response, transients = measure_tones(contender, job, settle), measure_transients(contender, job, settle)
+    output, speed = timed(contender, job, reference.input)
+    score = reference.score(reference.aligned(output, response.delay * float(job.ratio))[0])
+    lag = stream_lag(contender, job)
+    figures = {
+        **score.figures,
+        **response.figures(),
+        **response.norms(model),
+        **transients.ringing(job, response.delay),
+        "latency_ms": None if lag is None else 1000 * max(0.0, lag + response.delay / float(job.in_rate)),
+        "speed": speed,
+    }
+    curves = _over_frequency(response) | _over_time(transients, job, response.delay)
+    curves["spectrum"] = reference.bands(score.difference)
+    sweep = sweep_spectrogram(contender, job) if with_sweep else None
+    return Result(
+        contender.name, contender.family, contender.about, figures, score.difference, curves, contender.rival_of, sweep
+    )
+
+
+def _over_frequency(response: Response) -> dict[str, Curve]:
+    nyquist = response.job.hertz(1)
+    hertz, passing = nyquist * response.frequencies, response.passing
+    return {
+        "level": (hertz, decibels(response.level)),
+        "error": (hertz, decibels(response.aligned_error)),
+        "spurious": (hertz, decibels(response.spurious)),
+        "gain": (hertz[passing], decibels(np.abs(response.gain[passing]))),
+        "phase": (nyquist * response.phase_error[0], response.phase_error[1]),
+    }
+
+
+def _over_time(transients: Transients, job: Job, delay: float) -> dict[str, Curve]:
+    """A resampler's positions interleave into one fine curve. A rebuilder's differ in kind: show the strongest."""
+    columns = [int((transients.impulse**2).sum(axis=0).argmax())] if job.rebuilds else slice(None)
+    times = transients.times[:, columns].ravel() - delay
+    order = times.argsort()
+    times, impulse, step = times[order], *(y[:, columns].ravel()[order] for y in (transients.impulse, transients.step))
+    near, millisecond = np.abs(times) <= _SHOWN_FRAMES * job.top, float(job.in_rate) / 1000
+    width = max(2 * job.top, float(np.ptp(times)) / 200)
+    bins, starts = np.unique(np.round(times / width), return_index=True)
+    return {
+        "impulse": (times[near] / millisecond, impulse[near]),
+        "step": ((times[near] + 0.5) / millisecond, step[near]),
+        "envelope": (bins * width / millisecond, decibels(np.maximum.reduceat(np.abs(impulse), starts))),
+    }

@@ -1,0 +1,143 @@
+"""The figures in plain words. Each of ours meets its strongest opponent, and a loss is worded like a win."""
+
+from collections.abc import Iterator, Sequence
+
+from rtresample.compare.results import Finding, Outcome, Result, Verdict
+
+TIE_DB = 0.5
+_TIE_FACTOR = 1.25  # of speed or latency
+_DITHER_DBFS = -96  # the noise of dithered 16-bit audio
+_PEERS = {"high": "soxr HQ", "best": "soxr VHQ"}
+_MEASURES = {
+    "in_band_error_db": "in-band error",
+    "error_db": "whole error",
+    "aliases_db": "aliases",
+    "hinf_db": "the model's worst-case error",
+    "latency_ms": "latency",
+    "speed": "speed",
+}
+_VERBS = {"win": "beats", "tie": "is level with", "loss": "loses to"}
+
+
+def resampling_verdict(results: Sequence[Result]) -> Verdict:
+    ours = [result for result in results if result.family == "ours"]
+    findings: list[Finding] = []
+    for design in ours:
+        rivals = [result for result in results if result.rival_of == design.name]
+        findings += _duels(design, rivals, ["in_band_error_db", "error_db", "aliases_db"])
+        peers = [result for result in results if result.name == _PEERS.get(design.name)]
+        findings += _duels(design, peers, ["in_band_error_db", "error_db", "aliases_db", "latency_ms", "speed"])
+    others = [result for result in results if result.family != "ours"]
+    for key in ("in_band_error_db", "error_db"):
+        for outcome, text in _duels(_least(ours, key), others, [key]):
+            findings.append(Finding(outcome, f"Ours against all the rest: {text}"))
+    findings += [*_latency(min(ours, key=_latency_of), others), *_edge_aliases(ours), _audibility(ours)]
+
+    lead = ours[0]
+    rivals = [result for result in results if result.rival_of == lead.name]
+    worst, heard = (_gap(lead, _least(rivals, key), key)[1] for key in ("worst_error_db", "in_band_error_db"))
+    winner = _least(results, "in_band_error_db")
+    headline = (
+        f"Against the better of a Kaiser and an equiripple filter with the same {_latency_of(lead):.2f} ms of latency, "
+        f"the worst error of {lead.name} is {worst}, and its in-band error on this sound is {heard}. "
+        f"At any latency, the most accurate in band is {winner.name}"
+        f"{'' if winner.family == 'ours' else ', which is not one of ours'}."
+    )
+    return Verdict(headline, findings)
+
+
+def rebuilding_verdict(results: Sequence[Result]) -> Verdict:
+    design, *others = results
+    findings = [found for other in others for found in _duels(design, [other], ["error_db", "hinf_db", "latency_ms"])]
+    rival = _least([other for other in others if other.rival_of], "error_db")
+    headline = (
+        f"{design.name} rebuilds this sound with an error of {design.figures['error_db']:.1f} dB. Against {rival.name}, "
+        f"the strongest conventional method with the same input, that is {_gap(design, rival, 'error_db')[1]}."
+    )
+    for other in others:
+        if not other.rival_of:
+            text = f"{other.name} filters every sample before it drops any, so it is no option where samples are lost."
+            findings.append(Finding("note", text))
+    return Verdict(headline, [*findings, _audibility([design])])
+
+
+def files_verdict(original: str, results: Sequence[Result]) -> Verdict:
+    findings = [_audibility(results)]
+    for result in results:
+        if result.figures["inverted"]:
+            findings.append(Finding("note", f"{result.name} has its polarity inverted; that was taken out."))
+        if result.figures["in_band_error_db"] > -3:
+            findings.append(Finding("note", f"{result.name} is hardly like {original}: is it the same recording?"))
+    first, *rest = sorted(results, key=lambda result: result.figures["in_band_error_db"])
+    headline = (
+        f"{first.name} differs from {original} by {first.figures['in_band_error_db']:.1f} dB in band "
+        f"and {first.figures['error_db']:.1f} dB in all."
+    )
+    if rest:
+        in_band, whole = (_gap(first, rest[0], key)[1] for key in ("in_band_error_db", "error_db"))
+        headline += f" Against {rest[0].name}, its in-band error is {in_band} and its whole error is {whole}."
+    else:
+        findings.append(
+            Finding("note", f"{original} is taken as the truth. To rank two files, put their source first.")
+        )
+    return Verdict(headline, findings)
+
+
+def _least(results: Sequence[Result], key: str) -> Result:
+    return min(results, key=lambda result: result.figures[key])
+
+
+def _latency_of(result: Result) -> float:
+    return float("inf") if result.figures["latency_ms"] is None else result.figures["latency_ms"]
+
+
+def _gap(ours: Result, other: Result, key: str) -> tuple[Outcome, str]:
+    mine, theirs = ours.figures[key], other.figures[key]
+    if key.endswith("_db"):
+        if abs(mine - theirs) < TIE_DB:
+            return "tie", f"within {TIE_DB} dB"
+        return ("win", f"{theirs - mine:.1f} dB lower") if mine < theirs else ("loss", f"{mine - theirs:.1f} dB higher")
+    text = f"{mine / theirs:.2f} times as fast" if key == "speed" else f"{mine:.2f} against {theirs:.2f} ms"
+    if max(mine, theirs) <= _TIE_FACTOR * min(mine, theirs):
+        return "tie", text
+    return ("win" if (mine > theirs) == (key == "speed") else "loss"), text
+
+
+def _duels(ours: Result, opponents: Sequence[Result], keys: Sequence[str]) -> Iterator[Finding]:
+    """One sentence for each opponent and outcome, with the strongest opponent chosen for each measure."""
+    sentences: dict[tuple[Outcome, str], list[str]] = {}
+    for key in keys if opponents else ():
+        opponent = _least(opponents, key)
+        outcome, text = _gap(ours, opponent, key)
+        sentences.setdefault((outcome, opponent.name), []).append(f"{_MEASURES[key]} ({text})")
+    for (outcome, name), (*earlier, last) in sentences.items():
+        measures = f"{', '.join(earlier)} and {last}" if earlier else last
+        yield Finding(outcome, f"{ours.name} {_VERBS[outcome]} {name} on {measures}.")
+
+
+def _latency(ours: Result, others: Sequence[Result]) -> Iterator[Finding]:
+    """Against the quickest of those that stop aliases as well."""
+    clean = [other for other in others if other.figures["aliases_db"] < ours.figures["aliases_db"] + TIE_DB]
+    if quickest := min((other for other in clean if other.figures["latency_ms"]), key=_latency_of, default=None):
+        outcome, text = _gap(ours, quickest, "latency_ms")
+        phase = quickest.figures["phase_error_degrees"]
+        price = f", though that has {phase:.0f} degrees of phase error" if phase > 1 else ""
+        yield Finding(outcome, f"{ours.name} {_VERBS[outcome]} {quickest.name} on latency ({text}){price}.")
+
+
+def _edge_aliases(ours: Sequence[Result]) -> Iterator[Finding]:
+    for design in ours:
+        if (level := design.figures["edge_aliases_db"]) > -60:
+            text = f"{design.name} lets tones near the Nyquist frequency alias at up to {level:.1f} dB"
+            yield Finding(
+                "loss", f"{text}; they land above the judged band. A longer filter, such as high, stops them."
+            )
+
+
+def _audibility(results: Sequence[Result]) -> Finding:
+    levels = [f"{r.name} {r.figures['in_band_error_dbfs']:.0f} and {r.figures['error_dbfs']:.0f}" for r in results]
+    return Finding(
+        "note",
+        f"Can it be heard? The in-band and the whole error, in dBFS: {'; '.join(levels)}. The noise of 16-bit audio is "
+        f"at {_DITHER_DBFS}, and an error below that is unlikely to be. Above it, only a blind test can tell.",
+    )

@@ -1,0 +1,89 @@
+"""The conventional filters are what they are called, and as good as their methods allow."""
+
+import itertools
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import interpolate, signal
+
+import rtresample as rt
+from rtresample.compare import conventional, remez
+from rtresample.compare.resamplers import resamplers, resampling_job
+from rtresample.compare.timing import stream_lag
+from rtresample.compare.tones import measure_tones
+from rtresample.compare.transients import settling
+
+PASSING, STOPPED = np.linspace(0, 0.9, 600), np.linspace(1.1, 4, 2400)
+
+
+def worst_db(response):
+    return 20 * np.log10(max(np.abs(np.abs(response(PASSING)) - 1).max(), np.abs(response(STOPPED)).max()))
+
+
+def worst_of_taps(taps, density):
+    return worst_db(lambda frequencies: signal.freqz(taps, worN=frequencies, fs=2 * density)[1])
+
+
+def test_no_kaiser_sinc_of_scipys_beats_ours():
+    grid = itertools.product(np.arange(7, 8.2, 0.04), [0.999, 0.9995, 1, 1.0005, 1.001])
+    rivals = [signal.firwin(48 * 8 + 1, cutoff / 8, window=("kaiser", beta), scale=False) for beta, cutoff in grid]
+    assert worst_db(conventional.kaiser(24, 0.9, 1.1).response) == approx(
+        min(worst_of_taps(h, 8) for h in rivals), abs=1
+    )
+
+
+def test_our_equiripple_filter_matches_scipys():
+    taps = signal.remez(48 * 8 - 1, [0, 0.9, 1.1, 8], [1, 0], fs=16, grid_density=32)
+    assert worst_db(conventional.equiripple(24, 0.9, 1.1).response) == approx(worst_of_taps(taps, 8), abs=1)
+
+
+def test_the_exchange_finds_scipys_taps():
+    series = remez.lowpass(21, 0.3 * np.pi, 0.4 * np.pi, np.ones_like, lambda angle: np.where(angle > 1.1, 10, 1))
+    taps = signal.remez(41, [0, 0.3, 0.4, 1], [1, 0], weight=[1, 10], fs=2, grid_density=128)
+    assert np.r_[series[0], series[1:] / 2] == approx(taps[20:], abs=2e-5)
+
+
+def test_the_exchange_still_levels_its_ripples_at_minus_180_db():
+    kernel = conventional.equiripple(60, 0.9, 1.1)
+    error = np.abs(kernel.response(np.linspace(0, 0.9, 8000)) - 1)
+    peaks = error[signal.find_peaks(error)[0]]
+    assert len(peaks) > 50 and peaks.max() < min(1e-9, 1.02 * peaks.min())
+
+
+def test_minimum_phase_keeps_the_magnitude_and_moves_the_energy_forward():
+    kernel = conventional.minimum_phase(0.9, 1.1)
+    assert worst_db(kernel.response) < -120
+    times = np.arange(-kernel.delay, kernel.length - kernel.delay, 0.05)
+    assert times[kernel(times).argmax()] + kernel.delay < 5 < kernel.length / 10
+
+
+@pytest.mark.parametrize("rates", [(44100, 48000), (48000, 44100), (44100, 16000), (48000, 16000)])
+def test_linear_and_cubic_interpolate_between_input_frames(rates):
+    x = np.random.default_rng(0).standard_normal(600)
+    frames = np.arange(len(x))
+    curves = {
+        "linear": interpolate.make_interp_spline(frames, x, 1),
+        "cubic": interpolate.CubicHermiteSpline(frames, x, np.gradient(x)),
+    }
+    for name, curve in curves.items():
+        y = rt.resample(x, *rates, conventional.conventional(name, *rates, rt.load_design("live")))
+        assert y[5:-5] == approx(curve(np.arange(len(y)) * rates[0] / rates[1])[5:-5], abs=1e-9)
+
+
+def test_an_unknown_filter_is_refused():
+    with pytest.raises(ValueError, match="did you mean 'kaiser'"):
+        conventional.conventional("kaizer", 1, 2, rt.load_design("live"))
+
+
+@pytest.mark.parametrize("rates", [(48000, 44100), (44100, 48000), (48000, 16000), (16000, 48000)])
+def test_live_is_20_db_better_than_kaiser_and_15_better_than_equiripple_at_its_latency(rates):
+    job = resampling_job(*rates, {})
+    field = list(itertools.islice(resamplers(job, {}), 3))
+    assert [each.name for each in field] == ["live", "kaiser for live", "equiripple for live"]
+    live, kaiser, equiripple = (
+        measure_tones(each, job, settling(each, job)).figures()["worst_error_db"] for each in field
+    )
+    assert live <= kaiser - 20 and live <= equiripple - 15
+    lags = [stream_lag(each, job) * job.low_rate for each in field]
+    assert np.ptp(lags) < 0.1

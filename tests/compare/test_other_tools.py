@@ -1,0 +1,87 @@
+"""`compare A B`: files that other tools made, scored against their source."""
+
+import json
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+import soundfile
+from compare_support import notes, write_noise
+from pytest import approx
+
+from rtresample.cli.main import main
+from rtresample.compare.excerpt import read_excerpt
+from rtresample.compare.othertools import compare_files
+
+CHORD = [220, 1234, 3100, 5000]
+
+
+def write(path, samples, rate):
+    soundfile.write(path, samples, rate, "DOUBLE")
+    return str(path)
+
+
+@pytest.mark.parametrize(("delay", "gain"), [(0, 1), (10.37, 0.5), (-300.25, -1)])
+def test_delay_gain_and_polarity_are_found_and_taken_out(tmp_path, delay, gain):
+    source = write(tmp_path / "a.wav", notes(44100, 1, CHORD), 44100)
+    wrong = 1e-5 * notes(16000, 1, [700], delay / 16000)
+    made = write(tmp_path / "b.wav", gain * (notes(16000, 1, CHORD, delay / 16000) + wrong)[:-7], 16000)
+    figures = compare_files(source, [made]).results[0].figures
+    assert figures["delay_frames"] == approx(delay, abs=1e-6)
+    assert figures["gain_db"] == approx(20 * np.log10(abs(gain)), abs=1e-4)
+    assert (figures["inverted"], figures["extra_frames"]) == (gain < 0, -7)
+    assert figures["in_band_error_db"] == approx(-100 - 10 * np.log10(len(CHORD)), abs=0.01)
+
+
+def test_an_excerpt_from_the_middle_of_steady_tones_nulls(tmp_path):
+    def steady(rate, delay):
+        return 0.1 * np.sin(2 * np.pi * np.outer(np.arange(14 * rate) / rate - delay, [313.7, 997, 1511.3])).sum(axis=1)
+
+    source = write(tmp_path / "a.wav", steady(6300, 0), 6300)
+    figures = (
+        compare_files(source, [write(tmp_path / "b.wav", steady(4000, 0.3 / 4000), 4000)], 2.001).results[0].figures
+    )
+    assert figures["error_db"] < -180
+    assert figures["delay_frames"] == approx(0.3, abs=1e-6)
+
+
+@pytest.mark.skipif(not shutil.which("sox"), reason="needs SoX")
+def test_soxs_qualities_are_ranked(tmp_path, capsys):
+    write_noise(tmp_path / "in.wav", 48000, channels=2)
+    made = [tmp_path / name for name in ("quick.wav", "fine.wav")]
+    for path, quality in zip(made, ["-q", "-v"], strict=True):
+        subprocess.run(["sox", tmp_path / "in.wav", path, "rate", quality, "16000"], check=True)
+    assert main(["compare", str(tmp_path / "in.wav"), *map(str, made), "--json"]) == 0
+    result = json.loads(capsys.readouterr().out)
+    quick, fine = (contender["in_band_error_db"] for contender in result["contenders"])
+    assert quick > -20 and fine < -110
+    assert result["verdict"].startswith("fine.wav differs from in.wav")
+
+
+def test_unrelated_files_are_called_so(tmp_path):
+    for seed in (1, 2):
+        write_noise(tmp_path / f"{seed}.wav", 8000, seed=seed)
+    verdict = compare_files(str(tmp_path / "1.wav"), [str(tmp_path / "2.wav")]).verdict
+    assert any("is it the same recording?" in finding.text for finding in verdict.findings)
+
+
+@pytest.mark.parametrize(
+    ("other", "message"),
+    [(np.ones((800, 2)), "has 2 channels"), (np.zeros(800), "has no sound"), (np.full(800, np.nan), "NaN")],
+)
+def test_a_file_that_cannot_be_scored_is_named(tmp_path, other, message):
+    write_noise(tmp_path / "a.wav", 8000)
+    with pytest.raises(ValueError, match=rf"b\.wav: .*{message}"):
+        compare_files(str(tmp_path / "a.wav"), [write(tmp_path / "b.wav", other, 8000)])
+
+
+def test_a_long_input_gives_its_loudest_ten_seconds_and_says_so(tmp_path):
+    samples = np.random.default_rng(0).uniform(-0.01, 0.01, (60_500, 3))
+    samples[31_000:41_000] *= 50
+    excerpt = read_excerpt(write(tmp_path / "long.wav", samples, 1000))
+    assert np.array_equal(excerpt.samples, samples[31_000:41_000, :2])
+    assert "from 31.0 to 41.0 s of 60.5 s" in excerpt.notes()[0] and "first 2 of 3 channels" in excerpt.notes()[1]
+    assert np.array_equal(read_excerpt(str(tmp_path / "long.wav"), start=55).samples, samples[55_000:, :2])
+    with pytest.raises(ValueError, match=r"ends at 60\.5 s"):
+        read_excerpt(str(tmp_path / "long.wav"), start=61)
