@@ -1,0 +1,155 @@
+"""The optimal state-space filter for a pattern of kept samples, by fast discretisation and lifting.
+
+A solver of the standard problem would let each output of a period use all of that period's samples, later ones too.
+So the lifted Riccati equation is solved here, and its solution carried through the period one sample at a time. That
+gives a filter that is causal to the sample, and an error that does not depend on where the pattern starts.
+"""
+
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+import slycot
+from scipy import linalg
+
+from rtresample.design.lifting import System, discretised, lift
+from rtresample.design.model import Model
+
+_NOISE = 1e-7  # on the kept samples, relative to the signal: with none, the problem is singular
+_TOLERANCE = 2e-5
+# At the very optimum the filter's poles reach the unit circle, and no FIR filter could follow it.
+_BACK_OFF = 1.002
+
+
+class _InfeasibleError(Exception):
+    pass
+
+
+class Estimator:
+    """Errors are in the model's own units."""
+
+    def __init__(self, model: Model, pattern: Sequence[int], delay: int, hold: str, fast: int) -> None:
+        self.pattern, self.delay = pattern, delay
+        a, b, c, d = lift([discretised(model, fast)] * fast)
+        b, d = b * np.sqrt(fast), d * np.sqrt(fast)  # a unit of white noise, as `fast` held values
+        self.unit = float(np.sqrt(c[0] @ _covariance(a, b) @ c[0]))
+        samples = np.hstack([c, d]) / self.unit
+        # A held output should be its interval's mean. The spread around that mean is beyond any filter's reach.
+        held = samples if hold == "zoh" else samples[:1]
+        self.motion = np.hstack([a, b])  # these four act on a sample's state and noise, side by side
+        self.sample, self.target = samples[0], held.mean(axis=0)
+        self.spread = (held - self.target) / np.sqrt(fast)
+
+    def solve(self, norm: str) -> tuple[float, System]:
+        """The least error, and a lifted filter that comes within 0.2% of it.
+
+        The filter takes a period's kept samples, and its output j is for `delay` frames before frame j.
+        """
+        try:
+            system, variance = self._filter(np.inf)
+            order = len(self.motion)
+            moments = linalg.block_diag(_covariance(*np.hsplit(self.motion, [order])), np.eye(len(self.sample) - order))
+            rms = np.sqrt(variance + np.trace(self.spread @ moments @ self.spread.T))
+            if norm == "h2":
+                return float(self.unit * rms), system
+            gamma = self._least_gamma(rms)
+            return self.unit * gamma, self._filter(gamma * _BACK_OFF)[0]
+        except _InfeasibleError:
+            raise ValueError(
+                "the model's levels span too wide a range to solve for; lower its order, or give it a floor"
+            ) from None
+
+    def _least_gamma(self, guess: float) -> float:
+        low, high = guess / 8, guess  # the error has at most 64 directions to a frame, so none is below this
+        while not self._feasible(high):
+            low, high = high, 2 * high
+            if high > 1e6 * guess:
+                raise _InfeasibleError
+        while high > low * (1 + _TOLERANCE):
+            middle = np.sqrt(low * high)
+            low, high = (low, middle) if self._feasible(middle) else (middle, high)
+        return float(high)
+
+    def _feasible(self, gamma: float) -> bool:
+        try:
+            self._filter(gamma)
+        except _InfeasibleError:
+            return False
+        return True
+
+    def _plant(self, gamma: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The motion, the sample and the late target. Only the target is delayed: one state for each frame."""
+        order, size = self.motion.shape
+        change = np.eye(size)
+        if np.isfinite(gamma) and self.spread.any():
+            # Charge the spread to the noise, |w|^2 - |spread|^2 / gamma^2 = |v|^2, and let v drive the model.
+            cost = self.spread.T @ self.spread / gamma**2 - np.diag(np.arange(size) >= order)
+            a, b = np.hsplit(self.motion, [order])
+            cost += self.motion.T @ _riccati(a, b, cost) @ self.motion
+            values, vectors = np.linalg.eigh(-cost[order:, order:])
+            if values[0] <= 0:
+                raise _InfeasibleError
+            root = vectors / np.sqrt(values)
+            change[order:] = np.hstack([root @ root.T @ cost[order:, :order], root])
+        rows = np.vstack([self.motion, self.target, self.sample]) @ change
+        rows = np.insert(rows, [order] * self.delay, 0, axis=1)
+        line = np.vstack([rows[order], np.eye(self.delay, rows.shape[1], order)])
+        return np.vstack([rows[:order], line[:-1]]), rows[-1], line[-1]
+
+    def _filter(self, gamma: float) -> tuple[System, float]:
+        """The central filter whose error stays under gamma; at infinity, Kalman's, with its error's variance."""
+        motion, sample, target = self._plant(gamma)
+        size = len(motion)
+        # The target enters as a measurement of variance -1.
+        outputs = [np.array([sample, target / gamma])[1 - kept :] for kept in self.pattern]
+        variances = np.concatenate([[_NOISE**2, -1.0][1 - kept :] for kept in self.pattern])
+        a, b, c, d = lift([System(*np.hsplit(motion, [size]), *np.hsplit(rows, [size])) for rows in outputs])
+        noise = np.vstack([b, d])
+        covariance = _riccati(a.T, c.T, noise @ noise.T + np.diag(np.pad(variances, (size, 0))))
+
+        steps, variance = [], 0.0
+        for kept in self.pattern:
+            joint = np.eye(len(sample))
+            joint[:size, :size] = covariance
+            estimate = np.eye(len(sample), size + kept) * (np.arange(size + kept) < size)
+            if kept:
+                surprise = sample @ joint @ sample + _NOISE**2
+                if surprise <= 0:
+                    raise _InfeasibleError
+                gain = joint @ sample / surprise
+                joint -= surprise * np.outer(gain, gain)
+                estimate += np.outer(gain, np.append(-sample[:size], 1))
+            left = target @ joint @ target
+            if left >= gamma**2:
+                raise _InfeasibleError
+            joint += np.outer(joint @ target, joint @ target) / (gamma**2 - left)
+            covariance, variance = motion @ joint @ motion.T, variance + left / len(self.pattern)
+            steps.append(System(*np.hsplit(motion @ estimate, [size]), *np.hsplit(target[None] @ estimate, [size])))
+        system = lift(steps)
+        if np.abs(np.linalg.eigvals(system.a)).max() >= 1:
+            raise _InfeasibleError
+        return system, max(variance, 0)
+
+
+def _covariance(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """Of the state, under unit noise. Doubling adds only squares, so it holds where poles crowd together."""
+    total = b @ b.T
+    for _ in range(24):
+        total, a = total + a @ total @ a.T, a @ a
+    return total
+
+
+def _riccati(a: np.ndarray, b: np.ndarray, cost: np.ndarray) -> np.ndarray:
+    """The stabilising, positive solution of the discrete Riccati equation for a cost on state and input together."""
+    size, inputs = b.shape
+    q, cross, r = cost[:size, :size], cost[:size, size:], cost[size:, size:]
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            solution, _, poles, *_ = slycot.sb02od(size, inputs, a, b, q, r, "D", L=cross)
+    except slycot.exceptions.SlycotError:
+        raise _InfeasibleError from None
+    # Below the least gamma, slycot can still return something: poles on the unit circle, or a negative solution.
+    values = np.linalg.eigvalsh(solution)
+    if np.abs(poles[:size]).max() > 1 - 1e-7 or values[0] < -1e-7 * abs(values[-1]):
+        raise _InfeasibleError
+    return solution
