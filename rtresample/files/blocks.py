@@ -20,7 +20,7 @@ class Reader(ABC):
     """A context manager. Blocks are `(frames, channels)`, with full scale at 1 and channels in WAV's order.
 
     `frames` is the length if a file states it reliably, else None; `expected_frames` may also be a guess.
-    `bits` is one of `pcm.BITS`, or None for a lossy codec. `format` names the container.
+    `bits` is one of `formats.BITS`, or None for a lossy codec. `format` names the container.
     `warnings` has a line for each sign of damage: show them once the reading is done.
     """
 

@@ -7,12 +7,14 @@ from typing import NamedTuple
 from rtresample.errors import UsageError, suggestion
 from rtresample.rates import MAX_CHANNELS, MAX_RATE
 
+BITS = ("8", "16", "24", "32", "float", "double")
+
 
 class Format(NamedTuple):
     name: str
     extensions: tuple[str, ...]
     sink: str  # "module:Class" under rtresample.files, imported on use
-    bits: tuple[str, ...] = ("8", "16", "24", "32", "float", "double")  # none for a lossy codec
+    bits: tuple[str, ...] = BITS  # none for a lossy codec
     rates: Sequence[int] = range(1, MAX_RATE + 1)
     channels: int = MAX_CHANNELS
     fractional_rates: bool = False

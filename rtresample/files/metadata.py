@@ -38,6 +38,11 @@ class Instrument(NamedTuple):
     ranges: tuple[int, ...] = (0, 127, 1, 127)  # lowest and highest note, lowest and highest velocity
     gain_db: int = 0
 
+    def nearest_note(self) -> tuple[int, int]:
+        """The note, and the cents from -50 to 50 by which a player must tune the recording to reach it."""
+        semitones = round(self.cents / 100)
+        return min(max(self.note + semitones, 0), 127), round(100 * semitones - self.cents)
+
 
 @dataclass
 class Metadata:
@@ -51,17 +56,19 @@ class Metadata:
     loops: list[Loop] = field(default_factory=list)
     instrument: Instrument | None = None
     chunks: dict[bytes, bytes] = field(default_factory=dict)  # other WAV chunks by their four-byte name: bext, iXML...
-    id3_frames: list[object] = field(default_factory=list)  # mutagen's frames, for what is not plain text
+    id3_frames: list[object] = field(default_factory=list)  # mutagen's frames, for what has no name in `tags`
     dropped: list[str] = field(default_factory=list)  # names of what was found and cannot be carried
 
     def add_tag(self, name: str, value: str) -> None:
-        if value and value not in self.tags.setdefault(name.lower(), []):
-            self.tags[name.lower()].append(value)
+        """A name in mixed case keeps it, as some programs match ID3's own names exactly."""
+        name = name.lower() if name.isupper() else name
+        if value and value not in self.tags.setdefault(name, []):
+            self.tags[name].append(value)
 
     def inventory(self, *kept: str) -> list[str]:
         """Names, for a user, of all that is here but in the fields `kept`."""
         contents = {
-            "tags": ["tags"] * bool(self.tags),
+            "tags": ["tags"] * bool(self.tags.keys() - {"encoder"}),
             "pictures": ["cover art"] * bool(self.pictures),
             "mask": ["the speaker layout"] * (self.mask not in (None, 0, 0x3, 0x4)),
             "b_format": ["the ambisonic B-format flag"] * self.b_format,
@@ -69,10 +76,19 @@ class Metadata:
             "loops": ["loops"] * bool(self.loops),
             "instrument": ["sampler settings"] * (self.instrument is not None),
             "chunks": [chunk_title(name) for name in self.chunks],
-            "id3_frames": ["ID3 frames that are not text"] * bool(self.id3_frames),
+            "id3_frames": ["special ID3 frames"] * bool(self.id3_frames),
         }
         return [name for part, names in contents.items() if part not in kept for name in names]
 
 
 def chunk_title(name: bytes) -> str:
     return f"the {name.decode('latin-1').strip()} chunk"
+
+
+def text_of(data: bytes) -> str:
+    """Text up to a NUL, from a format that does not say how it is encoded."""
+    data = data.partition(b"\0")[0]
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        return data.decode("cp1252", "replace")

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from rtresample.errors import UsageError, suggestion
+from rtresample.files.formats import BITS
 
-BITS = ("8", "16", "24", "32", "float", "double")
 _HIGH_THREE_BYTES = np.dtype({"names": ["low", "high"], "formats": ["u1", "<u2"], "offsets": [1, 2], "itemsize": 4})
 _THREE_BYTES = {
     "<": np.dtype([("low", "u1"), ("high", "<u2")]),

@@ -3,6 +3,8 @@
 import os
 
 from rtresample.files.blocks import Reader
+from rtresample.files.containers.aiff import AiffReader
+from rtresample.files.containers.caf import CafReader
 from rtresample.files.containers.chunked import ChunkedReader
 from rtresample.files.containers.plain import Layout, PcmReader, open_au
 from rtresample.files.containers.wav import WavReader
@@ -46,8 +48,9 @@ def _recognise(source: Source) -> Reader:
 
 
 def _container(source: Source, head: bytes) -> ChunkedReader | None:
-    if (head[:4] in (b"RIFF", b"RIFX", b"RF64", b"BW64") and head[8:12] == b"WAVE") or head[:4] + head[
-        24:28
-    ] == b"riffwave":
+    magic = head[:4]
+    if magic in (b"RIFF", b"RIFX", b"RF64", b"BW64", b"riff") and (head[8:12] == b"WAVE" or head[24:28] == b"wave"):
         return WavReader(source)
-    return None
+    if magic == b"FORM" and head[8:12] in (b"AIFF", b"AIFC"):
+        return AiffReader(source)
+    return CafReader(source) if magic == b"caff" else None

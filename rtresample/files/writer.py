@@ -67,7 +67,7 @@ def open_writer(
 
     path: "-" is standard output, which is not buffered.
     rate: formats that hold only whole rates get the nearest.
-    bits: one of `pcm.BITS`; None is 16 bits, and the only choice for a lossy format. To keep an input's sample
+    bits: one of `formats.BITS`; None is 16 bits, and the only choice for a lossy format. To keep an input's sample
         format where possible, pass `choose_format(path).nearest_bits(reader.bits)`.
     format: a key of `formats.FORMATS`; by default the path's extension decides, and a pipe gets WAV.
     dither: "tpdf", "shaped" or "none"; it applies at 16 bits and below.
@@ -85,7 +85,7 @@ def open_writer(
     module, _, sink_class = target.sink.partition(":")
     name = "standard output" if path == "-" else os.fspath(path)
 
-    with _naming(name), ExitStack() as placing, ExitStack() as closing:
+    with naming(name), ExitStack() as placing, ExitStack() as closing:
         file, seekable = _open(path, force, placing)
         closing.enter_context(file)
         sink: Sink = getattr(import_module(f"rtresample.files.{module}"), sink_class)(file, seekable, shape)
@@ -105,14 +105,19 @@ def open_writer(
         sink.finish(writer.metadata)
 
 
+def is_stream(path: str | os.PathLike[str]) -> bool:
+    """Whether this is standard output, a device or a named pipe, where writing replaces nothing."""
+    return path == "-" or (os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path))
+
+
 def _open(path: str | os.PathLike[str], force: bool, placing: ExitStack) -> tuple[io.FileIO, bool]:
     """The file, and whether it is ours to seek in."""
     if path == "-":
         if sys.stdout.isatty():
             raise UsageError("standard output is a terminal; pipe the audio into a program, or name a file")
         file = io.FileIO(sys.stdout.fileno(), "w", closefd=False)
-    elif os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path):
-        file = io.FileIO(path, "w")  # a device or a named pipe: nothing is replaced
+    elif is_stream(path):
+        file = io.FileIO(path, "w")
     else:
         return io.FileIO(placing.enter_context(replacing(path, force)), "r+"), True
     widen_pipe(file.fileno())
@@ -120,10 +125,11 @@ def _open(path: str | os.PathLike[str], force: bool, placing: ExitStack) -> tupl
 
 
 @contextmanager
-def _naming(name: str) -> Iterator[None]:
+def naming(name: str, always: bool = False) -> Iterator[None]:
+    """Put a name that the user knows on system errors that have none, or on all."""
     try:
         yield
     except OSError as error:
-        if error.strerror and error.filename is None:
+        if error.strerror and (always or error.filename is None):
             error.filename = name
         raise

@@ -1,31 +1,93 @@
-"""Compressed audio: libsndfile where it is right, FFmpeg elsewhere."""
+"""Choose the decoder for compressed audio, and read its tags."""
 
-import os
-
-import numpy as np
-import soundfile
+from contextlib import suppress
+from typing import Any
 
 from rtresample.files.blocks import Reader
+from rtresample.files.containers.chunked import ChunkedReader
+from rtresample.files.metadata import Metadata
 from rtresample.files.source import Source
+from rtresample.files.speakers import SIDE_MASKS
+
+_MP3_IN_WAV = (b"\x50\x00", b"\x55\x00")
+_LARGEST_OGG_PAGE = 65307
 
 
-class SndfileReader(Reader):
-    def __init__(self, source: Source) -> None:
-        super().__init__(source)
+def open_compressed(source: Source, container: ChunkedReader | None) -> Reader:
+    """`container` has read the header, if that is of a kind which we parse."""
+    metadata, stated, suits_sndfile, warnings = None, None, False, []
+    if container:
+        metadata, warnings = container.metadata, container.warnings
+        suits_sndfile = container.find(b"fmt ")[:2] not in _MP3_IN_WAV and not container.channel_order
+    elif source.size is not None:
+        if source.peek(4) == b"OggS" and not _ends_with_last_page(source, source.size):
+            warnings = [f"{source.name}: cut short: its last Ogg page is missing"]
+        metadata, stated, suits_sndfile = _read_tags(source)
+    reader = _open(source, metadata, stated, suits_sndfile)
+    reader.warnings[:0] = warnings
+    return reader
+
+
+def _open(source: Source, metadata: Metadata | None, stated: int | None, suits_sndfile: bool) -> Reader:
+    if metadata and suits_sndfile:
+        from soundfile import LibsndfileError
+
+        from rtresample.files.codecs.sndfile import SndfileReader
+
+        with suppress(LibsndfileError):
+            return SndfileReader(source, metadata)
+    from rtresample.files.codecs.ffmpeg import FfmpegReader
+
+    if source.size is not None:
         source.seek(0)
-        try:
-            self._file = soundfile.SoundFile(os.dup(source.file.fileno()))
-        except soundfile.LibsndfileError:
-            raise self.refusal("not audio in a known format") from None
-        self.format = self._file.format.lower()
-        self._describe(
-            self._file.samplerate, self._file.channels, {"PCM_S8": "8", "PCM_24": "24"}.get(self._file.subtype, "16")
-        )
-        self.frames = self.expected_frames = self._file.frames
-
-    def _read(self, frames: int, dtype: np.dtype) -> np.ndarray:
-        return self._file.read(frames, dtype.name, always_2d=True)
+    return FfmpegReader(source, metadata, stated)
 
 
-def open_compressed(source: Source, container: Reader | None) -> Reader:
-    return SndfileReader(source)
+def _read_tags(source: Source) -> tuple[Metadata | None, int | None, bool]:
+    """A file's metadata and stated length, if mutagen is the better reader of them; and if libsndfile can decode it."""
+    file, metadata = _tagged_file(source), Metadata()
+    if file is None:
+        return None, None, False
+    kind, info = type(file).__name__, file.info
+    if kind == "MP3":
+        from rtresample.files.tags import id3
+
+        id3.read(file.tags or {}, metadata)
+        # Without a Xing or VBRI header, which also names the bitrate mode, the length is a guess.
+        return metadata, round(info.length * info.sample_rate) if info.bitrate_mode else None, False
+    from rtresample.files.tags import xiph
+
+    xiph.read(file, metadata)
+    if kind != "FLAC":
+        return metadata, None, False
+    if metadata.mask is None and info.channels > 2:
+        metadata.mask = SIDE_MASKS[info.channels]
+    return metadata, info.total_samples, info.total_samples > 0 and info.bits_per_sample in (8, 16, 24)
+
+
+def _tagged_file(source: Source) -> Any:
+    source.seek(0)
+    head = source.peek(10)
+    if head.startswith(b"ID3"):  # which some programs also put before FLAC or AAC
+        source.seek(10 + sum(byte % 128 << 7 * place for place, byte in enumerate(reversed(head[6:]))))
+    start = source.peek(4).ljust(4)
+    if start == b"fLaC":
+        from mutagen.flac import FLAC as view
+    elif start == b"OggS":
+        from mutagen import File as view
+    elif start[0] == 0xFF and start[1] & 0xE0 == 0xE0 and start[1] & 6:
+        from mutagen.mp3 import MP3 as view
+    else:
+        return None
+    source.seek(0)
+    # mutagen raises errors of many kinds on mangled files; FFmpeg then gets its turn.
+    with suppress(Exception), open(source.file.fileno(), "rb", closefd=False) as file:
+        return view(file)
+    return None
+
+
+def _ends_with_last_page(source: Source, size: int) -> bool:
+    source.seek(max(0, size - 2 * _LARGEST_OGG_PAGE))
+    tail = source.read(2 * _LARGEST_OGG_PAGE)
+    page = tail[tail.rfind(b"OggS\0") :]
+    return len(page) >= 27 and bool(page[5] & 4) and len(page) >= 27 + page[26] + sum(page[27 : 27 + page[26]])

@@ -37,7 +37,7 @@ class Framing(NamedTuple):
 
 def is_placeholder(size: int) -> bool:
     """Whether a 32-bit size is what a program writes when it cannot know: 2 or 4 GiB, less a little."""
-    return 0x7FFE0000 <= size <= 0x80000024 or 0xFFFE0000 <= size <= 0xFFFFFFFF
+    return 0x7EFF0000 <= size <= 0x7F000008 or 0x7FFE0000 <= size <= 0x80000024 or 0xFFFE0000 <= size <= 0xFFFFFFFF
 
 
 class ChunkedReader(PcmReader):
@@ -82,6 +82,8 @@ class ChunkedReader(PcmReader):
             raise self.refusal(f"damaged {self.format.upper()} header; restore the file from a copy") from None
         if layout:
             self.start(layout, size)
+        elif size and self.source.size and self.source.position + size > self.source.size:
+            self.warn("cut short: it holds less audio than its header states")
         return layout is not None
 
     def find(self, name: bytes) -> bytes:

@@ -2,6 +2,8 @@
 
 from abc import abstractmethod
 
+import numpy as np
+
 from rtresample.files.containers.chunked import Chunk, Framing
 from rtresample.files.metadata import Metadata
 from rtresample.files.sink import RawSink, write_all
@@ -12,6 +14,7 @@ class ChunkedSink(RawSink):
 
     framing: Framing
     filler: bytes
+    max_size = 2**62
 
     @abstractmethod
     def _header(self, chunks: bytes, size: int | None, trailer: int) -> bytes:
@@ -22,12 +25,17 @@ class ChunkedSink(RawSink):
         """Also sets `dropped`."""
 
     def begin(self, metadata: Metadata) -> None:
+        self._check_size((self.shape.frames or 0) * self.frame_bytes)
         self._leading = self._chunks(metadata)
         frames = 0 if self.seekable else self.shape.frames
         self._promised = None if frames is None else frames * self.frame_bytes
         header = self._header(self._packed(self._leading), self._promised, 0)
         self._header_size = len(header)
         write_all(self.file, header)
+
+    def write(self, samples: np.ndarray) -> None:
+        self._check_size(self.size + len(samples) * self.frame_bytes)
+        super().write(samples)
 
     def checkpoint(self, trailer: int = 0) -> None:
         if self.seekable:
@@ -55,6 +63,10 @@ class ChunkedSink(RawSink):
         trailer = self._packed(late)
         write_all(self.file, padding + trailer)
         self.checkpoint(len(padding + trailer))
+
+    def _check_size(self, size: int) -> None:
+        if size > self.max_size:
+            raise ValueError(f"this format holds at most {self.max_size / 2**30:.1f} GiB of audio; write WAV or CAF")
 
     def _packed(self, chunks: list[Chunk]) -> bytes:
         return b"".join(self.framing.pack(*chunk) for chunk in chunks)

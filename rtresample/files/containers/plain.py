@@ -26,6 +26,7 @@ class PcmReader(Reader):
     """Reads from the source's position on, once `start` has been called."""
 
     format = "raw"
+    channel_order: list[int] | None = None  # the indices that give WAV's order
 
     def start(self, layout: Layout, size: int | None = None) -> "PcmReader":
         """`size` is the stated number of bytes; None reads to the end."""
@@ -55,7 +56,8 @@ class PcmReader(Reader):
             self._ended = True
             self._check_length()
             self._finish()
-        return decode(data[: count - count % frame_bytes], self._layout.encoding, dtype).reshape(-1, self.channels)
+        block = decode(data[: count - count % frame_bytes], self._layout.encoding, dtype).reshape(-1, self.channels)
+        return block.take(self.channel_order, axis=1) if self.channel_order else block
 
     def _available(self, wanted: int) -> int:
         return wanted if self._end is None else min(wanted, self._end - self.source.position)

@@ -67,7 +67,7 @@ class WavReader(ChunkedReader):
 class WavSink(ChunkedSink):
     """Becomes RF64 when it outgrows 4 GiB."""
 
-    framing = Framing(struct.Struct("<4sI"))
+    framing = riff.FRAMING
     filler = b"JUNK"
 
     def begin(self, metadata: Metadata) -> None:

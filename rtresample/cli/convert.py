@@ -1,0 +1,95 @@
+"""Resample a file or a pipe, keeping its metadata. It also changes the format, channels and level, and runs plugins."""
+
+import argparse
+from typing import TYPE_CHECKING, Any
+
+from rtresample.cli import options
+from rtresample.cli.terminal import print_json, progress, say
+from rtresample.errors import UsageError, suggestion
+from rtresample.files.formats import BITS, FORMATS
+from rtresample.rates import checked_channels
+
+if TYPE_CHECKING:
+    from rtresample.files.containers.plain import Layout
+    from rtresample.files.conversion import Settings
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", metavar="IN", help="audio or video of any kind; - is standard input")
+    parser.add_argument("output", metavar="OUT", help="its extension gives the format; - is standard output, as WAV")
+    add_settings(parser)
+
+
+def add_settings(parser: argparse.ArgumentParser) -> None:
+    """The options that `batch` shares."""
+    add = parser.add_argument
+    add("--rate", type=options.rate, help="such as 48000, 48k or 44.1kHz (default: the input's)")
+    options.add_quality(parser)
+    add("--bits", choices=BITS, help="the sample format (default: the input's, or 16 for a lossy one)")
+    add("--channels", type=_channels, metavar="N", help="mix to this many channels")
+    add("--format", choices=FORMATS, type=str.lower, help="the output's format, whatever its name")
+    add("--raw", type=_raw, metavar="RATE,CHANNELS,ENCODING", help="the input is headerless PCM, such as 16k,1,s16le")
+    options.add_plugins(parser)
+    level = parser.add_mutually_exclusive_group().add_argument
+    level("--guard", action="store_true", help="lower the level just enough that nothing clips")
+    level("--normalize", nargs="?", const=0.0, type=_peak, metavar="DB", help="bring the peak to DB dBFS (default: 0)")
+    dither = parser.add_mutually_exclusive_group().add_argument
+    dither("--dither", choices=["tpdf", "shaped"], help="the dither at 16 bits and below (default: tpdf)")
+    dither("--no-dither", dest="dither", action="store_const", const="none", help="round to the nearest value")
+    options.add_force(parser)
+    options.add_json(parser)
+
+
+def settings_of(args: argparse.Namespace) -> "Settings":
+    from pathlib import Path
+
+    from rtresample.files.conversion import Settings
+
+    shared = ("rate", "channels", "bits", "format", "quality", "guard", "normalize", "raw", "force")
+    plugins = (*([Path(args.chain).absolute()] if args.chain else []), *args.plugin)
+    settings = Settings(plugins=plugins, dither=args.dither or "tpdf", **{name: getattr(args, name) for name in shared})
+    return settings.checked()
+
+
+def run(args: argparse.Namespace) -> None:
+    from rtresample.files.conversion import convert
+
+    if args.json and args.output == "-":
+        raise UsageError("--json and the audio cannot share standard output; write the audio to a file")
+    settings = settings_of(args)
+    with progress(args.input) as update:
+        outcome = convert(args.input, args.output, settings, update)
+    for line in outcome.warnings:
+        say(line)
+    if args.json:
+        result: dict[str, Any] = outcome._asdict()
+        before, after = result.pop("before")._asdict(), result.pop("after")._asdict()
+        output = {"path": args.output, "format": result.pop("format"), **after}
+        print_json({"input": {"path": args.input, **before}, "output": output, **result})
+
+
+def _channels(text: str) -> int:
+    try:
+        return checked_channels(options.positive_int(text))
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _peak(text: str) -> float:
+    try:
+        if -200 <= (level := float(text.lower().removesuffix("fs").removesuffix("db"))) <= 0:
+            return level
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a level from -200 to 0 dBFS; put a bare --normalize last")
+
+
+def _raw(text: str) -> "Layout":
+    from rtresample.files.containers.plain import Layout
+    from rtresample.files.pcm import ENCODINGS
+
+    if len(parts := [part.strip().lower() for part in text.split(",")]) != 3:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a rate, channels and an encoding, such as 16k,1,s16le")
+    if parts[2] not in ENCODINGS:
+        raise argparse.ArgumentTypeError(f"no encoding {parts[2]!r}; {suggestion(parts[2], ENCODINGS)}")
+    return Layout(options.rate(parts[0]), _channels(parts[1]), ENCODINGS[parts[2]])

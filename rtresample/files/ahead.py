@@ -1,0 +1,38 @@
+"""Run an iterator in a thread of its own, a little ahead of its consumer."""
+
+import threading
+from collections.abc import Generator
+from queue import SimpleQueue
+from typing import TypeVar
+
+Item = TypeVar("Item")
+
+
+def ahead(items: Generator[Item, None, None], may_block: bool = False) -> Generator[Item, None, None]:
+    """The same items and errors. Closing the result closes `items`, and waits for that unless it `may_block`."""
+    ready: SimpleQueue[Item | BaseException] = SimpleQueue()
+    wanted: SimpleQueue[bool] = SimpleQueue()
+
+    def produce() -> None:
+        try:
+            while wanted.get():
+                ready.put(next(items))
+        except BaseException as error:
+            ready.put(error)
+        finally:
+            items.close()
+
+    thread = threading.Thread(target=produce, daemon=True)
+    wanted.put(True)
+    thread.start()
+    try:
+        wanted.put(True)
+        while not isinstance(item := ready.get(), BaseException):
+            yield item
+            wanted.put(True)
+        if not isinstance(item, StopIteration):
+            raise item
+    finally:
+        wanted.put(False)
+        if not may_block:
+            thread.join()

@@ -1,0 +1,73 @@
+"""Ordinary FLAC, and ADPCM and its kin, through libsndfile, which starts faster than FFmpeg."""
+
+import os
+
+import numpy as np
+import soundfile
+
+from rtresample.files.blocks import Reader
+from rtresample.files.metadata import Metadata
+from rtresample.files.pcm import to_float
+from rtresample.files.source import Source
+
+_BITS = {
+    "PCM_S8": "8",
+    "PCM_16": "16",
+    "PCM_24": "24",
+    "ALAC_16": "16",
+    "ALAC_20": "24",
+    "ALAC_24": "24",
+    "ALAC_32": "32",
+}
+
+
+class _ForwardFile(soundfile.SoundFile):
+    def seekable(self) -> bool:
+        """Otherwise soundfile seeks after each read, which is slow and for some codecs wrong."""
+        return False
+
+
+class SndfileReader(Reader):
+    """Raises LibsndfileError for a file that is not for it. FFmpeg takes over where it stops early."""
+
+    def __init__(self, source: Source, known: Metadata) -> None:
+        super().__init__(source)
+        source.seek(0)
+        self._known = known
+        self._file = _ForwardFile(os.dup(source.file.fileno()))
+        self._rest: Reader | None = None
+        self._position = 0
+        self.format = self._file.format.lower()
+        self._describe(self._file.samplerate, self._file.channels, _BITS.get(self._file.subtype))
+        self.expected_frames = self._file.frames
+
+    def close(self) -> None:
+        self._file.close()
+        (self._rest or super()).close()
+
+    def _read_metadata(self) -> Metadata:
+        return self._known
+
+    def _read(self, frames: int, dtype: np.dtype) -> np.ndarray:
+        if self._rest is None:
+            try:
+                block = self._file.read(frames, "int16" if self.bits in ("8", "16") else "int32", always_2d=True)
+                self._position += len(block)
+                if len(block) or self._is_complete():
+                    return to_float(block, dtype)
+            except soundfile.LibsndfileError:
+                self.warn("damaged; some audio may be missing")
+            from rtresample.files.codecs.ffmpeg import FfmpegReader
+
+            self._file.close()
+            self.source.seek(0)
+            self._rest = FfmpegReader(self.source, self._known, self.expected_frames)
+            self._rest.skip(self._position)
+        block = self._rest.read(frames, dtype)
+        self.warnings += [line for line in self._rest.warnings if line not in self.warnings]
+        return block
+
+    def _is_complete(self) -> bool:
+        """A FLAC header may also state too little, and libsndfile then leaves bytes unread."""
+        is_read = self.format != "flac" or self.source.file.tell() == self.source.size
+        return self._position == self.expected_frames and is_read

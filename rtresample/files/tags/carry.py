@@ -1,0 +1,61 @@
+"""Carry metadata through a conversion: scale what counts samples, and drop what would no longer be true."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+from rtresample.files.metadata import Metadata, chunk_title
+from rtresample.files.sink import Shape
+from rtresample.files.tags import broadcast
+from rtresample.rates import exact_rate
+
+_COUNTING_TAGS = ("loopstart", "looplength", "loopend", "loop_start", "loop_end", "time_reference")
+_LEVEL_TAGS = ("replaygain_", "r128_")
+# XML, XMP, a title, tempo and a code page: none of them counts samples.
+_TIMELESS_CHUNKS = (b"axml", b"aXML", b"_PMX", b"DISP", b"acid", b"CSET")
+
+
+def carried(metadata: Metadata, before: Shape, after: Shape, same_level: bool, to_wav: bool) -> Metadata:
+    """`same_level` says that no gain, mix or plugin was applied."""
+    ratio = exact_rate(after.rate) / exact_rate(before.rate)
+    same_channels = before.channels == after.channels
+
+    def scale(frames: int) -> int:
+        return int(frames * ratio + Fraction(1, 2))
+
+    result = replace(metadata, tags={}, chunks={}, markers=[], loops=[], dropped=list(metadata.dropped))
+    for marker in metadata.markers:
+        start = scale(marker.position)
+        result.markers.append(marker._replace(position=start, length=scale(marker.position + marker.length) - start))
+    for loop in metadata.loops:  # its end is inclusive, so the boundary to scale lies a frame later
+        result.loops.append(loop._replace(start=scale(loop.start), end=max(scale(loop.end + 1) - 1, scale(loop.start))))
+    if not same_channels:
+        result.mask, result.b_format = None, False
+
+    for name, values in metadata.tags.items():
+        if name.lower().startswith(_LEVEL_TAGS) and not same_level:
+            result.dropped.append("ReplayGain")
+        elif name.lower() in _COUNTING_TAGS:
+            result.tags[name] = [
+                str(scale(int(text))) if text.isdecimal() and len(text) < 20 else text for text in values
+            ]
+        else:
+            result.tags[name] = list(values)
+
+    for chunk, body in metadata.chunks.items():
+        if (ratio == 1 and same_level and before.bits == after.bits) or chunk in _TIMELESS_CHUNKS:
+            result.chunks[chunk] = body
+        elif chunk == b"bext":
+            result.chunks[chunk] = broadcast.converted_bext(body, scale, after, same_level)
+        elif chunk == b"cart":
+            result.chunks[chunk] = broadcast.converted_cart(body, scale)
+        elif chunk == b"iXML":
+            result.chunks[chunk] = broadcast.converted_ixml(body, scale, after, same_channels)
+            result.dropped += ["iXML's track list"] * (not same_channels and b"<TRACK_LIST>" in body)
+        elif chunk == b"chna" and same_channels:
+            result.chunks[chunk] = body
+        else:  # it may describe the old samples
+            result.dropped.append(chunk_title(chunk))
+    if b"bext" in result.chunks and not to_wav:
+        for name, text in broadcast.bext_tags(result.chunks[b"bext"]).items():
+            result.add_tag(name, text)
+    return result

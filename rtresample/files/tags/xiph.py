@@ -1,0 +1,74 @@
+"""Vorbis comments and pictures, as FLAC, Ogg and Opus carry them. Import this module on use."""
+
+import base64
+import re
+from typing import Any
+
+from mutagen import flac
+
+from rtresample.files.metadata import Loop, Metadata, Picture
+
+_MASK, _PICTURE = "waveformatextensible_channel_mask", "metadata_block_picture"
+_LOOP_START, _LOOP_LENGTH = "loopstart", "looplength"  # as game engines read them
+_LEGAL_NAME = re.compile("[ -<>-}]+")
+_MAX_FLAC_BLOCK = 2**24 - 2**16
+
+
+def read(file: Any, metadata: Metadata) -> None:
+    """From mutagen's view of a file."""
+    blocks = list(getattr(file, "pictures", []))
+    for name, value in file.tags or []:
+        if name.lower() == _PICTURE:
+            try:
+                blocks.append(flac.Picture(base64.b64decode(value)))
+            except (ValueError, flac.error):
+                metadata.dropped.append("a damaged picture")
+        else:
+            metadata.add_tag(name.lower(), value)
+    metadata.pictures += [Picture(block.data, block.mime, block.type, block.desc) for block in blocks]
+    if getattr(file, "cuesheet", None):
+        metadata.dropped.append("the cue sheet")
+    interpret(metadata)
+
+
+def interpret(metadata: Metadata) -> None:
+    """Take the speaker mask and the loop out of the tags."""
+    tags = metadata.tags
+    if re.fullmatch("0[xX][0-9a-fA-F]{1,8}", mask := tags.pop(_MASK, [""])[0]):
+        metadata.mask = int(mask, 16)
+    start, length = (tags.get(name, [""])[0] for name in (_LOOP_START, _LOOP_LENGTH))
+    if re.fullmatch("[0-9]{1,18} [1-9][0-9]{0,17}", f"{start} {length}"):
+        metadata.loops.append(Loop(int(start), int(start) + int(length) - 1))
+        del tags[_LOOP_START], tags[_LOOP_LENGTH]
+
+
+def comments(metadata: Metadata, mask: int | None) -> tuple[list[tuple[str, str]], list[str]]:
+    """The comments but for pictures, and the names of what they cannot hold."""
+    dropped = metadata.inventory("tags", "pictures", "mask", "loops")
+    tags = dict(metadata.tags)
+    if mask is not None:
+        tags[_MASK] = [f"0x{mask:04X}"]
+    if loops := [loop for loop in metadata.loops if loop.mode == 0][:1]:
+        tags[_LOOP_START], tags[_LOOP_LENGTH] = [str(loops[0].start)], [str(loops[0].end + 1 - loops[0].start)]
+    if len(loops) < len(metadata.loops):
+        dropped.append("all loops but one that runs forward")
+    dropped += [f"the tag {name!r}" for name in tags if not _LEGAL_NAME.fullmatch(name)]
+    return [(name.upper(), value) for name in tags if _LEGAL_NAME.fullmatch(name) for value in tags[name]], dropped
+
+
+def write(file: Any, metadata: Metadata, mask: int | None) -> list[str]:
+    """Into mutagen's view of a file. Returns the names of what it cannot hold."""
+    pairs, dropped = comments(metadata, mask)
+    if file.tags is None:
+        file.add_tags()
+    file.tags[:] = pairs
+    for picture in metadata.pictures:
+        block = flac.Picture()
+        block.data, block.mime, block.type, block.desc = picture
+        if not isinstance(file, flac.FLAC):
+            file.tags.append((_PICTURE.upper(), base64.b64encode(block.write()).decode()))
+        elif len(picture.data) <= _MAX_FLAC_BLOCK:
+            file.add_picture(block)
+        else:
+            dropped.append("a picture of more than 16 MiB")
+    return dropped
