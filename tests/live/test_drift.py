@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from rtresample.host.plugin import new_state
 from rtresample.live.kernels.layout import DRIFT
-from rtresample.live.ring import new_record
 from rtresample.native.loader import load
 
 IN_BLOCK, OUT_BLOCK = 256 / 48000, 256 / 44100
@@ -24,7 +24,7 @@ def ticks(period, seconds, jitter, rng, stalls=(), catch_up=False):
 
 def simulate(inputs, outputs):
     """Run the queue, in seconds of output. Latency is averaged over each second, from the true queue."""
-    state = new_record(DRIFT, shortest=IN_BLOCK + OUT_BLOCK)
+    state = new_state(DRIFT, shortest=IN_BLOCK + OUT_BLOCK)
     fields, address, steer = (
         memoryview(state.reshape(1).view(float)),
         state.ctypes.data,
@@ -58,7 +58,7 @@ def test_an_hour_of_drift_and_jitter_has_no_dropout_and_steady_latency(ppm):
     assert run.dropouts.max() < 1
     assert np.ptp(run.latency[1:3600]) < OUT_BLOCK / 2
     assert run.latency[1:].max() < 0.03
-    assert run.state.drift * 1e6 == pytest.approx(ppm, abs=5)
+    assert run.state["drift"] * 1e6 == pytest.approx(ppm, abs=5)
     assert np.std(run.corrections[20000:]) < 10e-6  # a fiftieth of a cent
 
 

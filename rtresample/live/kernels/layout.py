@@ -28,7 +28,7 @@ ROUTE = _layout(
     "origin clock clock_id clock_hz readings deliver steer set_ratio "
     "block in_channels chain inbox wanted captured input_calls "
     "channels tape mix resampler speaker "
-    "mode drift playhead output_calls dropouts",
+    "mode drift playhead period output_calls dropouts",
     "in_rate rate out_rate buffer correction last_played last_dropout in_level out_level callback_busy",
 )
 

@@ -91,7 +91,7 @@ def deliver() -> Callable[[int, int, int, float], None]:
 @subroutine
 def _capture(address: int, source: int, frames: int, now: float) -> None:
     route = record(address, ROUTE)
-    frames = min(frames, route.wanted - route.captured)
+    frames = max(min(frames, route.wanted - route.captured), 0)
     route.in_level = _meter(route.in_level, source, frames * route.in_channels, frames / route.in_rate)
     if route.inbox:
         ring.write(route.inbox, source, frames)
@@ -144,6 +144,18 @@ def _play(address: int, target: int, frames: int, now: float) -> None:
         route.playhead = min(route.playhead, written)
 
 
+@subroutine
+def _note_timing(address: int, frames: int, now: float) -> None:
+    route = record(address, ROUTE)
+    if not route.output_calls:
+        route.period = frames
+        if route.inbox:  # a worker sees each block only after its callback
+            route.playhead -= frames
+    elif now - route.last_played > STALL + 2 * frames / route.out_rate + route.buffer:
+        _drop(address, now)
+    route.last_played = now
+
+
 def callback() -> Callable[[int, int, int, int, int, int], int]:
     def run(source: int, target: int, frames: int, times: int, flags: int, address: int) -> int:
         route = record(address, ROUTE)
@@ -157,9 +169,7 @@ def callback() -> Callable[[int, int, int, int, int, int], int]:
             _capture(address, source, frames, now)
             route.input_calls += 1
         if target:
-            if route.output_calls and now - route.last_played > STALL + 2 * frames / route.out_rate + route.buffer:
-                _drop(address, now)
-            route.last_played = now
+            _note_timing(address, frames, now)
             _play(address, target, frames, now)
             route.output_calls += 1
         if source:

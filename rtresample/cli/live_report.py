@@ -1,0 +1,74 @@
+"""What `rtresample live` says before and after its run."""
+
+from typing import TYPE_CHECKING, Any
+
+from rtresample.live.controls import Controls
+from rtresample.live.session import Session
+
+if TYPE_CHECKING:
+    from rtresample.files.writer import Writer
+
+
+def opening(session: Session, writer: "Writer | None") -> list[str]:
+    chain, speaker = session.chain, session.speaker
+    route = f"{session.source.name} at {_shape(chain.rate, chain.channels)}"
+    if chain.out_rate != chain.rate:
+        route += f", resampled to {chain.out_rate} Hz"
+    if session.sink and speaker:
+        route += f"; playing on {session.sink.name} at {_shape(speaker.rate, speaker.channels)}"
+    if writer:
+        bits = writer.quantiser.bits
+        samples = f"{bits}-bit" if bits.isdecimal() else bits
+        route += f"; recording to {writer.name} at {_shape(chain.out_rate, chain.out_channels)}, {samples}"
+    if not speaker and not writer:
+        route += "; only metering, as there is no --output or --record"
+    lines = [f"reading {route}"]
+    if session.route.inbox and speaker:
+        names, extra = ", ".join(chain.needs_python), 1e3 * session.route.lead
+        lines.append(f"{names} needs Python, so the chain runs on a worker thread: {extra:.0f} ms and a block later")
+    if not session.native_callback:
+        lines.append("this sounddevice has no native callbacks, so audio waits for Python; on dropouts, raise --buffer")
+    return lines
+
+
+def warnings(session: Session, writer: "Writer | None") -> list[str]:
+    status, lines = session.status(), []
+    if status.lost_frames:
+        seconds = status.lost_frames / session.chain.out_rate
+        lines.append(f"the recording lacks {seconds:.1f} s that were not taken in time; use a faster disk or reader")
+    if status.non_finite:
+        lines.append(f"{status.non_finite} samples were NaN or infinite, and became silence")
+    if writer and writer.clipped:
+        lines.append(f"{writer.clipped} samples of the recording clipped; add --plugin limiter, or use --bits float")
+    return lines
+
+
+def closing(session: Session, writer: "Writer | None") -> str:
+    status = session.status()
+    dropouts = {0: "no dropouts", 1: "1 dropout"}.get(status.dropouts, f"{status.dropouts} dropouts; try --buffer 50")
+    return f"{f'recorded {writer.frames / session.chain.out_rate:.1f}' if writer else f'ran {status.seconds:.1f}'} s, {dropouts}"
+
+
+def summary(session: Session, controls: Controls, writer: "Writer | None") -> dict[str, Any]:
+    status, chain, speaker, sink = session.status(), session.chain, session.speaker, session.sink
+    devices = status.device_latency
+    return {
+        "seconds": status.seconds,
+        "rate": chain.out_rate,
+        "channels": chain.out_channels,
+        "input": {"name": session.source.name, "rate": chain.rate, "channels": chain.channels},
+        "output": {"name": sink.name, "rate": speaker.rate, "channels": speaker.channels} if sink and speaker else None,
+        "recording": {"path": writer.name, "frames": writer.frames, "clipped": writer.clipped} if writer else None,
+        "native": session.native_callback and not session.worker,
+        "latency": {"filters": status.filter_latency, "queue": status.queue_latency, "devices": devices},
+        "load": status.busy / status.seconds if status.seconds else 0.0,
+        "drift_ppm": status.drift_ppm,
+        "dropouts": status.dropouts,
+        "lost_frames": status.lost_frames,
+        "non_finite": status.non_finite,
+        "gain_db": controls.gain_db,
+    }
+
+
+def _shape(rate: object, channels: int) -> str:
+    return f"{rate} Hz, { {1: 'mono', 2: 'stereo'}.get(channels, f'{channels} channels') }"

@@ -1,0 +1,120 @@
+"""Blocks from a microphone, at any rate."""
+
+import time
+import warnings
+import weakref
+from collections.abc import Iterable, Iterator
+from numbers import Integral
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from rtresample.host.builtin.mix import Mix
+from rtresample.host.builtin.resample import Resample
+from rtresample.host.chain import Chain
+from rtresample.host.loading import Item
+from rtresample.live.devices import find_device
+from rtresample.live.route import BACKLOG_SECONDS
+from rtresample.live.session import Session
+from rtresample.rates import Rate, checked_channels
+
+_POLL_SECONDS = 0.002
+
+
+class Microphone:
+    """An input device, opened at its own rate and resampled to `rate`, in blocks of exactly `frames` frames.
+
+        with Microphone(rate=16000, frames=512) as mic:
+            for block in mic: ...
+
+    Blocks are `(frames,)` for one channel and `(frames, channels)` for more, as float32 or int16. `plugins` is a list
+    such as `Chain` takes. Audio is captured without the GIL, and waits up to 30 s to be read.
+    """
+
+    def __init__(
+        self,
+        rate: Rate | None = None,
+        frames: int = 512,
+        channels: int = 1,
+        *,
+        device: str | int | None = None,
+        device_rate: Rate | None = None,
+        quality: Any = "live",
+        plugins: Iterable[Item] = (),
+        dtype: DTypeLike = "float32",
+    ) -> None:
+        if isinstance(frames, bool) or not isinstance(frames, Integral) or frames < 1:
+            raise ValueError(f"frames must be a whole number of 1 or more, not {frames!r}")
+        self.frames, self.dtype, channels = int(frames), np.dtype(dtype), checked_channels(channels)
+        if self.dtype not in (np.float32, np.int16):
+            raise ValueError(f"a microphone gives float32 or int16, not {self.dtype}")
+        found = find_device(device, "input")
+        self.device_rate = found.rate if device_rate is None else device_rate
+        items: list[Item] = [plugins] if isinstance(plugins, str) else list(plugins)
+        start = [Resample(rate=self.device_rate if rate is None else rate), Mix(channels=channels)]
+        self.chain = Chain([*start, *items], self.device_rate, min(channels, found.inputs), quality)
+        self.rate, self.channels, self.latency = self.chain.out_rate, self.chain.out_channels, self.chain.latency
+        self._session = Session(found, self.chain, record=True)
+        self._held = self._session.read()
+        self._lost = 0
+        self._closer = weakref.finalize(self, self._session.stop)
+        self._closer.atexit = False  # by then PortAudio has closed its own streams
+
+    @property
+    def dropouts(self) -> int:
+        """How many times audio was lost, by the device or because nothing read it."""
+        return self._session.status().dropouts
+
+    def read(self) -> np.ndarray:
+        """Wait for the next block. Raises OSError if the device is lost."""
+        if (block := self._next()) is None:
+            raise ValueError("this microphone is closed; make a new one")
+        return block
+
+    def close(self) -> None:
+        """Safe from any thread: it ends a `for` loop over the microphone."""
+        self._closer()
+
+    def __iter__(self) -> Iterator[np.ndarray]:
+        while (block := self._next()) is not None:
+            yield block
+
+    def __enter__(self) -> Self:
+        try:
+            self._session.start()
+        except BaseException:
+            self.close()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _next(self) -> np.ndarray | None:
+        parts, missing = [self._held], self.frames - len(self._held)
+        try:
+            while missing > 0 and self._closer.alive:
+                self._session.start()
+                parts.append(self._session.read())
+                if (missing := missing - len(parts[-1])) > 0:
+                    if failure := self._session.failure():
+                        raise failure
+                    time.sleep(min(max(missing / self.rate / 2, _POLL_SECONDS), 0.05))
+        except Exception:
+            if self._closer.alive:  # otherwise another thread has just closed the stream
+                self.close()
+                raise
+        finally:
+            if len(parts) > 1:
+                self._held = np.concatenate(parts)
+        if not self._closer.alive:
+            return None
+        if (lost := self._session.status().lost_frames) > self._lost:
+            message = f"{lost - self._lost} frames were lost; read the microphone within {BACKLOG_SECONDS} s"
+            self._lost = lost
+            warnings.warn(message, RuntimeWarning, stacklevel=3)
+        block, self._held = self._held[: self.frames], self._held[self.frames :]
+        if self.dtype == np.int16:
+            block = np.clip(np.rint(block * 32768), -32768, 32767)
+        return np.array(block[:, 0] if self.channels == 1 else block, self.dtype)

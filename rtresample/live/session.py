@@ -1,0 +1,219 @@
+"""A chain running between an input and, perhaps, a speaker and a reader: open it, watch it, close it."""
+
+import threading
+import time
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from rtresample.host.chain import Chain
+from rtresample.live import portaudio
+from rtresample.live.devices import Device, share_clock
+from rtresample.live.kernels.layout import FROM_FILE, ONE_CLOCK, TWO_CLOCKS
+from rtresample.live.route import Route, Speaker
+from rtresample.live.workers import FileInput, FileWorker, Worker
+from rtresample.rates import Rate
+
+DEFAULT_BLOCK = 256
+_SEPARATE_SECONDS = 0.02  # of device buffer: with less, a sound server loses audio
+_SILENT_SECONDS = 3.0  # without a callback, after which a device counts as lost
+_JOIN_SECONDS = 5.0
+_never_freed: list[object] = []  # the memory of streams that would not close
+
+
+class Status(NamedTuple):
+    seconds: float  # of input so far
+    in_level: float
+    out_level: float
+    busy: float  # seconds spent on that input
+    filter_latency: float
+    queue_latency: float
+    device_latency: float | None  # None where PortAudio's figure cannot be believed
+    drift_ppm: float | None  # by which the input's clock is faster; None on one clock
+    dropouts: int
+    lost_frames: int  # of the recording, because nothing read them
+    non_finite: int
+
+
+class Session:
+    """The streams open here, and audio flows from `start` to `stop`. Call `failure` often between the two."""
+
+    def __init__(
+        self,
+        source: Device | FileInput,
+        chain: Chain,
+        sink: Device | None = None,
+        *,
+        sink_rate: Rate | None = None,
+        quality: Any = "live",
+        record: bool = False,
+        block: int | None = None,
+        buffer: float = 0.0,
+        seconds: float | None = None,
+    ) -> None:
+        self.source, self.chain, self.sink = source, chain, sink
+        self._block, self._buffer = block, buffer
+        self.native_callback = True
+        self._streams: list[Any] = []
+        self._watches: list[_Watch] = []
+        self._started = self._stopped = False
+        self.speaker = self._plan_speaker(sink, sink_rate or sink.rate, quality) if sink else None
+        self.route = Route(chain, record=record, speaker=self.speaker, from_file=isinstance(source, FileInput))
+        if seconds is not None:
+            self.route.state["wanted"] = round(seconds * chain.rate)
+        self.worker: Worker | None = None
+        if isinstance(source, FileInput):
+            self.worker = FileWorker(self.route, source)
+        elif self.route.inbox:
+            self.worker = Worker(self.route)
+        try:
+            self._open_streams()
+        except BaseException:
+            self.stop()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+
+    def start(self) -> None:
+        if self._started:
+            return
+        self._started = True
+        if self.worker:
+            self.worker.start()
+        for watch in self._watches:
+            try:
+                watch.stream.start()
+            except portaudio.sounddevice().PortAudioError as error:
+                raise OSError(f"cannot start {watch.name}: {error.args[0]}; check that it is connected") from None
+
+    def read(self) -> np.ndarray:
+        """The chain's output since the last call."""
+        return self.route.tape.read() if self.route.tape else np.empty((0, self.chain.out_channels), np.float32)
+
+    def failure(self) -> Exception | None:
+        """What has gone wrong on another thread."""
+        if self.worker and self.worker.error:
+            return self.worker.error
+        for watch in self._watches:
+            if watch.is_lost():
+                return OSError(f"lost the audio device {watch.name}; reconnect it or restart the sound server")
+        return None
+
+    @property
+    def finished(self) -> bool:
+        if isinstance(self.worker, FileWorker):
+            return not self.worker.is_alive()
+        return bool(self.route.state["captured"] >= self.route.state["wanted"])
+
+    def stop(self) -> None:
+        if self._stopped:
+            return
+        self._stopped = True
+        self._watches.clear()
+        self.route.state["wanted"] = 0  # a callback that outlives us leaves the chain alone
+        if self._streams and not portaudio.close_streams(self._streams):
+            _never_freed.append(self)
+        if self.worker and self.worker.is_alive():
+            self.worker.stopping.set()
+            if self.worker is not threading.current_thread():
+                self.worker.join(_JOIN_SECONDS if self.route.inbox else 1)  # a file may be a pipe that is silent
+
+    def rest(self) -> np.ndarray:
+        """After `stop`: what is unread, and what the chain still held."""
+        if self.worker and (self.worker.is_alive() or self.worker.error):
+            return self.read()
+        return np.concatenate([self.read(), self.chain.flush().reshape(-1, self.chain.out_channels)])
+
+    def status(self) -> Status:
+        route, state = self.route, self.route.state
+        return Status(
+            seconds=float(state["captured"] / state["in_rate"]),
+            in_level=float(state["in_level"]),
+            out_level=float(state["out_level"]),
+            busy=float(state["callback_busy"]) + (self.worker.busy if self.worker else 0),
+            filter_latency=route.filter_latency,
+            queue_latency=route.queue_latency,
+            device_latency=self._device_latency,
+            drift_ppm=None if route.drift is None else 1e6 * float(route.drift["drift"]),
+            dropouts=int(state["dropouts"]),
+            lost_frames=route.tape.lost if route.tape else 0,
+            non_finite=self.chain.non_finite,
+        )
+
+    def _plan_speaker(self, sink: Device, rate: Rate, quality: Any) -> Speaker:
+        if isinstance(self.source, FileInput):
+            mode = FROM_FILE
+        else:
+            mode = ONE_CLOCK if share_clock(self.source, sink) and rate == self.chain.rate else TWO_CLOCKS
+        channels = self.chain.out_channels
+        channels = max(channels, min(sink.outputs, 2)) if channels <= sink.outputs else min(sink.outputs, 2)
+        blocks = (self._block or DEFAULT_BLOCK) * float(1 / self.chain.rate + 1 / rate)
+        return Speaker(rate, channels, quality, mode, blocks, self._buffer)
+
+    def _open_streams(self) -> None:
+        source, sink, speaker, chain = self.source, self.sink, self.speaker, self.chain
+        self._device_latency: float | None = 0.0
+        if sink and speaker:
+            if isinstance(source, Device) and speaker.mode == ONE_CLOCK:
+                self._open("duplex", [source, sink], chain.rate, (chain.channels, speaker.channels))
+                return
+            self._open("output", [sink], speaker.rate, speaker.channels)
+        if isinstance(source, Device):
+            self._open("input", [source], chain.rate, chain.channels)
+
+    def _open(self, kind: str, devices: list[Device], rate: Rate, channels: int | tuple[int, int]) -> None:
+        name = " and ".join(dict.fromkeys(repr(device.name) for device in devices))
+        latency: str | float = "high"  # where nobody listens for the input, safety comes first
+        if self._buffer:
+            latency = _SEPARATE_SECONDS + self._buffer
+        elif self.speaker and self.speaker.mode != FROM_FILE:
+            latency = "low" if kind == "duplex" else _SEPARATE_SECONDS
+        try:
+            stream, native = portaudio.open_stream(
+                kind,
+                self.route.callback,
+                self.route.address,
+                device=(devices[0].index, devices[-1].index),
+                samplerate=float(rate),
+                channels=channels,
+                blocksize=self._block or (0 if devices[0].is_jack else DEFAULT_BLOCK),  # 0: the server's own
+                latency=latency,
+            )
+        except portaudio.sounddevice().PortAudioError as error:
+            cause = str(error.args[0]).rpartition(": ")[2].lower()
+            cure = "check that it is connected and free, and see 'rtresample devices' for its rate and channels"
+            raise OSError(f"cannot open {name} at {rate} Hz: {cause}; {cure}") from None
+        self._streams.append(stream)
+        self._watches.append(
+            _Watch(name, stream, self.route.state["output_calls" if kind == "output" else "input_calls"])
+        )
+        self.native_callback &= native
+        seconds = float(np.sum(stream.latency))
+        if devices[0].is_jack or not 0 <= seconds < 5 or self._device_latency is None:  # JACK has said 89478 s
+            self._device_latency = None
+        else:
+            self._device_latency += seconds
+            if kind != "input":
+                self.route.state["buffer"] = seconds
+
+
+class _Watch:
+    """Notices a lost device. PortAudio raises nothing: its stream turns inactive, or just goes quiet."""
+
+    def __init__(self, name: str, stream: Any, calls: np.ndarray) -> None:
+        self.name, self.stream, self._calls = name, stream, calls
+        self._seen, self._silent, self._checked = 0, 0.0, time.monotonic()
+
+    def is_lost(self) -> bool:
+        now, calls = time.monotonic(), int(self._calls)
+        # A long gap between checks may mean that we were suspended, which is not the device's fault.
+        self._silent = self._silent + min(now - self._checked, 0.1) if calls == self._seen else 0.0
+        self._seen, self._checked = calls, now
+        try:
+            return self._silent > 0 and (self._silent > _SILENT_SECONDS or not self.stream.active)
+        except portaudio.sounddevice().PortAudioError:
+            return True
