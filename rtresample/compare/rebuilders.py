@@ -15,7 +15,7 @@ from rtresample.records import Design
 Banks = tuple[Bank, Bank]
 
 _BETAS = (2.0, 4.0, 6.0, 9.0, 12.0)
-_ABOUT = {
+METHODS = {
     "band-limited": "The sampling theorem's reconstruction from the kept samples",
     "low-pass": "Low-pass decimation to the same number of values; it sees every sample before any is dropped",
     "linear": "Straight lines between the kept samples",
@@ -47,7 +47,7 @@ def rebuilders(name: str, design: Design, sound: np.ndarray) -> Iterator[Contend
     about = f"Our {design.spec['norm']}-optimal {design.kind}, with a delay of {design.figures['delay']} frames"
     yield _contender(name, "ours", about, design.banks())
     choices = [counterparts(design, beta) for beta in _BETAS]
-    for method, about in _ABOUT.items():
+    for method, about in METHODS.items():
         banks = min((each[method] for each in choices), key=lambda pair: np.linalg.norm(_run(pair, sound) - sound))
         same_input = design.kind == "downsampler" or method != "low-pass"
         yield _contender(method, "conventional", about, banks, name if same_input else None)

@@ -1,0 +1,73 @@
+"""Run a whole comparison of filters on one sound."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from rtresample.catalog import load_design
+from rtresample.compare.contender import Job
+from rtresample.compare.excerpt import read_excerpt
+from rtresample.compare.rebuilders import rebuilders, rebuilding_job
+from rtresample.compare.reference import Reference
+from rtresample.compare.resamplers import PRESETS, resamplers, resampling_job
+from rtresample.compare.results import Comparison, short_names
+from rtresample.compare.tones import Level
+from rtresample.compare.trial import trial
+from rtresample.compare.verdict import rebuilding_verdict, resampling_verdict
+from rtresample.design.model import Model
+from rtresample.errors import UsageError
+from rtresample.rates import Rate
+from rtresample.records import Design
+
+MAX_DESIGNS = 4
+
+
+def compare_filters(
+    path: str,
+    rate: Rate | None,
+    sources: Sequence[str] = (),
+    start: float | None = None,
+    with_sweeps: bool = False,
+    update: Callable[[int, int], None] = lambda done, total: None,
+) -> Comparison:
+    """With a `rate`, the designs in `sources` join the presets. Without, there is one, which rebuilds."""
+    designs = _designs(sources, rate)
+    excerpt = read_excerpt(path, rate, start)
+    if rate:
+        job = resampling_job(excerpt.rate, rate, designs)
+        field = list(resamplers(job, designs))
+    else:
+        ((name, design),) = designs.items()
+        job = rebuilding_job(excerpt.rate, design)
+        field = list(rebuilders(name, design, excerpt.samples))
+    reference, (model_name, model) = Reference(job, excerpt.samples), _model(designs, job)
+    results = []
+    for done, contender in enumerate(field):
+        update(done, len(field))
+        results.append(trial(contender, reference, model, with_sweeps))
+    if rate:
+        return Comparison("resample", excerpt, reference, model_name, results, resampling_verdict(results))
+    return Comparison("rebuild", excerpt, reference, model_name, results, rebuilding_verdict(results))
+
+
+def _designs(sources: Sequence[str], rate: Rate | None) -> dict[str, Design]:
+    sources = list(dict.fromkeys(sources))
+    if len(sources) > (MAX_DESIGNS if rate else 1):
+        raise UsageError(f"compare takes up to {MAX_DESIGNS} resampler designs with --rate, or else one design")
+    designs = {}
+    for name, source in zip(short_names(sources), sources, strict=True):
+        design = designs[source if name in PRESETS else name] = load_design(source)
+        if design.kernel and not rate:
+            raise UsageError(f"{name} is a resampler; give the --rate to resample to")
+        if rate and not design.kernel:
+            raise UsageError(f"{name} rebuilds a sound at its own rate; leave out --rate")
+    return designs
+
+
+def _model(designs: dict[str, Design], job: Job) -> tuple[str, Level]:
+    """That of the first design which has one. The presets' is flat."""
+    for name, design in designs.items():
+        if table := design.spec.get("model"):
+            model = Model.of(**table)
+            return f"the signal model of {name}", lambda angles: np.abs(model.response(angles * job.top))
+    return "the presets' signal model, a flat spectrum", np.ones_like
