@@ -12,6 +12,7 @@ from rtresample.compare.libraries import libraries
 from rtresample.engine.oneshot import resample
 from rtresample.engine.quality import inner_type, kernel_of
 from rtresample.engine.resampler import Resampler
+from rtresample.engine.routes import fft_route
 from rtresample.errors import UsageError
 from rtresample.rates import Rate
 from rtresample.records import Design
@@ -41,29 +42,46 @@ def resampling_job(in_rate: Rate, out_rate: Rate, designs: dict[str, Design]) ->
 def resamplers(job: Job, designs: dict[str, Design]) -> Iterator[Contender]:
     """The user's designs come first."""
     for name, design in (designs | {name: load_design(name) for name in PRESETS}).items():
-        kernel = kernel_of(design)
-        dtype = inner_type(kernel, job.ratio, np.dtype("float32"))
-        about = f"Our optimal filter, {kernel.length} frames long with {kernel.delay} of look-ahead"
-        yield on_engine(job, design, name, "ours", about, dtype)
-        for method, title in _RIVALS.items():
-            rival = conventional(method, job.in_rate, job.out_rate, design)
-            about = f"{title} tuned to the bands, weights and look-ahead of {name}"
-            yield on_engine(job, rival, f"{method} for {name}", "conventional", about, dtype, name)
+        yield from _with_rivals(job, name, design)
     for method, about in _SHORT.items():
         short = conventional(method, job.in_rate, job.out_rate, load_design("live"))
-        yield on_engine(job, short, method, "conventional", about)
+        yield _on_engine(job, short, method, "conventional", about)
     yield from libraries(job)
 
 
-def on_engine(
-    job: Job, design: Design, name: str, family: Family, about: str, dtype: str = "float32", rival_of: str | None = None
+def _with_rivals(job: Job, name: str, design: Design) -> Iterator[Contender]:
+    kernel = kernel_of(design)
+    dtype = inner_type(kernel, job.ratio, np.dtype("float32"))
+    rivals = {method: conventional(method, job.in_rate, job.out_rate, design) for method in _RIVALS}
+    # The FFT route is faster and drops the stopband, but takes only deep filters. All three run on it, or none.
+    whole = all(fft_route(kernel_of(each), job.ratio, np.dtype(dtype)) for each in (design, *rivals.values()))
+    how = "" if whole else ", run as a stream"
+    enter = partial(_on_engine, job, dtype=dtype, whole=whole)
+    about = f"Our optimal filter, {kernel.length} frames long with {kernel.delay} of look-ahead{how}"
+    yield enter(design, name, "ours", about)
+    for method, rival in rivals.items():
+        about = f"{_RIVALS[method]} tuned to the bands, weights and look-ahead of {name}{how}"
+        yield enter(rival, f"{method} for {name}", "conventional", about, rival_of=name)
+
+
+def _on_engine(
+    job: Job,
+    design: Design,
+    name: str,
+    family: Family,
+    about: str,
+    dtype: str = "float32",
+    whole: bool = True,
+    rival_of: str | None = None,
 ) -> Contender:
-    return Contender(
-        name,
-        family,
-        about,
-        partial(resample, in_rate=job.in_rate, out_rate=job.out_rate, quality=design, workers=1),
-        lambda: Resampler(job.in_rate, job.out_rate, 1, design, dtype).process,
-        dtype,
-        rival_of,
-    )
+    def opened(channels: int) -> Resampler:
+        return Resampler(job.in_rate, job.out_rate, channels, design, dtype)
+
+    def convert(samples: np.ndarray) -> np.ndarray:
+        if whole:
+            return resample(samples, job.in_rate, job.out_rate, design, workers=1)
+        stream = opened(samples.shape[1])
+        out = np.empty((stream.max_output(len(samples)), samples.shape[1]), dtype)  # with `out`, never the FFT
+        return np.concatenate([stream.process(samples, out), stream.flush()])
+
+    return Contender(name, family, about, convert, lambda: opened(1).process, dtype, rival_of)

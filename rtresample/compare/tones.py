@@ -122,6 +122,8 @@ class Response:
         # Lifting: tones a multiple of 2 pi / down apart share their output frequencies; the worst input mixes them.
         lifted = np.r_[errors[::-1].conj(), errors].reshape(_lifted_period(self.job), -1, window).swapaxes(0, 1)
         worst = np.linalg.norm(lifted[: (len(lifted) + 1) // 2], 2, axis=(1, 2)).max() / np.sqrt(window)
+        # The even tones miss the bands' edges, where a single tone often does worst.
+        worst = max(worst, (model(self.angles) * self.counted * self.error(delay)).max())
         return {"h2_db": float(decibels(h2(delay))), "hinf_db": float(decibels(worst / amplitudes.max()))}
 
 

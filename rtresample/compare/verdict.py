@@ -16,6 +16,7 @@ _MEASURES = {
     "latency_ms": "latency",
     "speed": "speed",
 }
+_ACCURACY = ("in_band_error_db", "error_db", "aliases_db")
 _VERBS = {"win": "beats", "tie": "is level with", "loss": "loses to"}
 
 
@@ -24,26 +25,24 @@ def resampling_verdict(results: Sequence[Result]) -> Verdict:
     findings: list[Finding] = []
     for design in ours:
         rivals = [result for result in results if result.rival_of == design.name]
-        findings += _duels(design, rivals, ["in_band_error_db", "error_db", "aliases_db"])
+        findings += _duels(design, rivals, _ACCURACY)
         peers = [result for result in results if result.name == _PEERS.get(design.name)]
-        findings += _duels(design, peers, ["in_band_error_db", "error_db", "aliases_db", "latency_ms", "speed"])
+        findings += _duels(design, peers, [*_ACCURACY, "latency_ms", "speed"])
     others = [result for result in results if result.family != "ours"]
-    for key in ("in_band_error_db", "error_db"):
-        for outcome, text in _duels(_least(ours, key), others, [key]):
-            findings.append(Finding(outcome, f"Ours against all the rest: {text}"))
     findings += [*_latency(min(ours, key=_latency_of), others), *_edge_aliases(ours), _audibility(ours)]
 
     lead = ours[0]
     rivals = [result for result in results if result.rival_of == lead.name]
-    worst, heard = (_gap(lead, _least(rivals, key), key)[1] for key in ("worst_error_db", "in_band_error_db"))
-    winner = _least(results, "in_band_error_db")
+    worst, heard = (_accuracy(lead, _least(rivals, key), key) for key in ("worst_error_db", "in_band_error_db"))
+    winner, our_best = (_least(field, "in_band_error_db") for field in (results, ours))
     headline = (
-        f"Against the better of a Kaiser and an equiripple filter with the same {_latency_of(lead):.2f} ms of latency, "
-        f"the worst error of {lead.name} is {worst}, and its in-band error on this sound is {heard}. "
-        f"At any latency, the most accurate in band is {winner.name}"
-        f"{'' if winner.family == 'ours' else ', which is not one of ours'}."
+        f"Beside the strongest Kaiser or equiripple filter with the same {_latency_of(lead):.2f} ms of latency, "
+        f"{lead.name} is {worst} on the worst tone, and {heard} on this sound, in band. "
+        f"At any latency, the most accurate there is {winner.name}"
     )
-    return Verdict(headline, findings)
+    if winner is not our_best:
+        headline += f"; the closest of ours, {our_best.name}, is {_accuracy(our_best, winner, 'in_band_error_db')}"
+    return Verdict(f"{headline}.", findings)
 
 
 def rebuilding_verdict(results: Sequence[Result]) -> Verdict:
@@ -51,8 +50,8 @@ def rebuilding_verdict(results: Sequence[Result]) -> Verdict:
     findings = [found for other in others for found in _duels(design, [other], ["error_db", "hinf_db", "latency_ms"])]
     rival = _least([other for other in others if other.rival_of], "error_db")
     headline = (
-        f"{design.name} rebuilds this sound with an error of {design.figures['error_db']:.1f} dB. Against {rival.name}, "
-        f"the strongest conventional method with the same input, that is {_gap(design, rival, 'error_db')[1]}."
+        f"{design.name} rebuilds this sound with an error of {design.figures['error_db']:.1f} dB. Beside {rival.name}, "
+        f"the strongest conventional method with the same input, it is {_accuracy(design, rival, 'error_db')}."
     )
     for other in others:
         if not other.rival_of:
@@ -74,8 +73,8 @@ def files_verdict(original: str, results: Sequence[Result]) -> Verdict:
         f"and {first.figures['error_db']:.1f} dB in all."
     )
     if rest:
-        in_band, whole = (_gap(first, rest[0], key)[1] for key in ("in_band_error_db", "error_db"))
-        headline += f" Against {rest[0].name}, its in-band error is {in_band} and its whole error is {whole}."
+        in_band, whole = (_accuracy(first, rest[0], key) for key in ("in_band_error_db", "error_db"))
+        headline += f" Beside {rest[0].name}, it is {in_band} in band and {whole} in all."
     else:
         findings.append(
             Finding("note", f"{original} is taken as the truth. To rank two files, put their source first.")
@@ -101,6 +100,11 @@ def _gap(ours: Result, other: Result, key: str) -> tuple[Outcome, str]:
     if max(mine, theirs) <= _TIE_FACTOR * min(mine, theirs):
         return "tie", text
     return ("win" if (mine > theirs) == (key == "speed") else "loss"), text
+
+
+def _accuracy(ours: Result, other: Result, key: str) -> str:
+    gain = other.figures[key] - ours.figures[key]
+    return "as accurate" if abs(gain) < TIE_DB else f"{abs(gain):.1f} dB {'more' if gain > 0 else 'less'} accurate"
 
 
 def _duels(ours: Result, opponents: Sequence[Result], keys: Sequence[str]) -> Iterator[Finding]:
@@ -135,9 +139,11 @@ def _edge_aliases(ours: Sequence[Result]) -> Iterator[Finding]:
 
 
 def _audibility(results: Sequence[Result]) -> Finding:
-    levels = [f"{r.name} {r.figures['in_band_error_dbfs']:.0f} and {r.figures['error_dbfs']:.0f}" for r in results]
+    levels = [
+        f"{r.name} {r.figures['error_dbfs']:.0f} dBFS ({r.figures['in_band_error_dbfs']:.0f} in band)" for r in results
+    ]
     return Finding(
         "note",
-        f"Can it be heard? The in-band and the whole error, in dBFS: {'; '.join(levels)}. The noise of 16-bit audio is "
-        f"at {_DITHER_DBFS}, and an error below that is unlikely to be. Above it, only a blind test can tell.",
+        f"Can it be heard? The error's level: {', '.join(levels)}. Below the noise of 16-bit audio, at {_DITHER_DBFS} "
+        "dBFS, that is unlikely. Above it, only a blind test can tell.",
     )
