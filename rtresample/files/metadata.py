@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+_MOST_COMPARED = 100  # so that a tag with a great many values does not take quadratic time
+
 
 class Picture(NamedTuple):
     data: bytes
@@ -62,7 +64,7 @@ class Metadata:
     def add_tag(self, name: str, value: str) -> None:
         """A name in mixed case keeps it, as some programs match ID3's own names exactly."""
         name = name.lower() if name.isupper() else name
-        if value and value not in self.tags.setdefault(name, []):
+        if value and value not in self.tags.setdefault(name, [])[:_MOST_COMPARED]:
             self.tags[name].append(value)
 
     def inventory(self, *kept: str) -> list[str]:

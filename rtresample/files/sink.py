@@ -9,6 +9,7 @@ import numpy as np
 
 from rtresample.files.metadata import Metadata
 from rtresample.files.pcm import Encoding, encode
+from rtresample.rates import Rate
 
 
 class Shape(NamedTuple):
@@ -16,6 +17,10 @@ class Shape(NamedTuple):
     channels: int
     bits: str
     frames: int | None  # the exact length, if it is known in advance
+
+
+def plain_rate(rate: Rate) -> int | float:
+    return int(rate) if rate == int(rate) else float(rate)
 
 
 def write_all(file: io.FileIO, data: bytes | memoryview) -> None:

@@ -45,19 +45,19 @@ def _open(source: Source, metadata: Metadata | None, stated: int | None, suits_s
 
 def _read_tags(source: Source) -> tuple[Metadata | None, int | None, bool]:
     """A file's metadata and stated length, if mutagen is the better reader of them; and if libsndfile can decode it."""
-    file, metadata = _tagged_file(source), Metadata()
+    file = _tagged_file(source)
     if file is None:
         return None, None, False
     kind, info = type(file).__name__, file.info
     if kind == "MP3":
         from rtresample.files.tags import id3
 
-        id3.read(file.tags or {}, metadata)
+        id3.read(file.tags or {}, metadata := Metadata())
         # Without a Xing or VBRI header, which also names the bitrate mode, the length is a guess.
         return metadata, round(info.length * info.sample_rate) if info.bitrate_mode else None, False
     from rtresample.files.tags import xiph
 
-    xiph.read(file, metadata)
+    metadata = xiph.read(file)
     if kind != "FLAC":
         return metadata, None, False
     if metadata.mask is None and info.channels > 2:

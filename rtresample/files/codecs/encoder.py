@@ -105,7 +105,7 @@ class _XiphSink(_EncoderSink):
             with open(self.file.fileno(), "r+b", closefd=False) as file:
                 file.seek(0)
                 tagged = view(file)
-                self.dropped += xiph.write(tagged, metadata, mask)
+                self.dropped += xiph.write(tagged, metadata, mask, self.shape)
                 file.seek(0)
                 tagged.save(file)
         except MutagenError as error:

@@ -43,7 +43,9 @@ class SndfileReader(Reader):
 
     def close(self) -> None:
         self._file.close()
-        (self._rest or super()).close()
+        if self._rest:
+            self._rest.close()
+        super().close()
 
     def _read_metadata(self) -> Metadata:
         return self._known

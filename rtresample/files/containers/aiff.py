@@ -8,7 +8,7 @@ from rtresample.files.containers.framed import ChunkedSink
 from rtresample.files.containers.plain import Layout
 from rtresample.files.metadata import Metadata
 from rtresample.files.pcm import ENCODINGS, Encoding
-from rtresample.files.tags import apple
+from rtresample.files.tags import aiff, coreaudio
 
 _FRAMING = Framing(struct.Struct(">4sI"))
 _COMM = struct.Struct(">HIHHQ")  # channels, frames, bits, and the rate's exponent and mantissa
@@ -39,14 +39,14 @@ class AiffReader(ChunkedReader):
             raise self.refusal("its format does not precede its audio, as a pipe needs; save it to a file first")
         channels, _, bits, exponent, mantissa = _COMM.unpack_from(body)
         rate = math.ldexp(mantissa, min(exponent - _RATE_BIAS, 0))
-        self._mask, self.channel_order = apple.read_layout(self.find(b"CHAN"), channels)
+        self._mask, self.channel_order = coreaudio.read_layout(self.find(b"CHAN"), channels)
         codec = body[18:22].lower() if self._kind == b"AIFC" else b"none"
         if codec in _INTEGER_ORDERS and 1 <= bits <= 32:
             return Layout(rate, channels, Encoding("i", (bits + 7) // 8, _INTEGER_ORDERS[codec]))
         return Layout(rate, channels, ENCODINGS[_OTHER_ENCODINGS[codec]]) if codec in _OTHER_ENCODINGS else None
 
     def _read_metadata(self) -> Metadata:
-        metadata = apple.read_aiff(self.chunks)
+        metadata = aiff.read(self.chunks)
         metadata.mask = self._mask
         return metadata
 
@@ -61,7 +61,7 @@ class AiffSink(ChunkedSink):
     max_size = 2**32 - 2**27  # leaves room for metadata
 
     def _chunks(self, metadata: Metadata) -> list[Chunk]:
-        chunks, self.dropped = apple.write_aiff(metadata)
+        chunks, self.dropped = aiff.write(metadata)
         return chunks
 
     def _header(self, chunks: bytes, size: int | None, trailer: int) -> bytes:

@@ -7,7 +7,7 @@ from rtresample.files.containers.framed import ChunkedSink
 from rtresample.files.containers.plain import Layout
 from rtresample.files.metadata import Metadata
 from rtresample.files.pcm import ENCODINGS, Encoding
-from rtresample.files.tags import apple
+from rtresample.files.tags import caf, coreaudio
 
 _FRAMING = Framing(struct.Struct(">4sq"), align=1)
 _DESC = struct.Struct(">d4s5I")  # rate, codec, flags, a packet's bytes and frames, channels, bits
@@ -29,7 +29,7 @@ class CafReader(ChunkedReader):
 
     def _read_layout(self) -> Layout | None:
         rate, codec, flags, frame_bytes, _, channels, bits = _DESC.unpack_from(self.find(b"desc"))
-        self._mask, self.channel_order = apple.read_layout(self.find(b"chan"), min(channels, 64))
+        self._mask, self.channel_order = coreaudio.read_layout(self.find(b"chan"), min(channels, 64))
         if codec in (b"ulaw", b"alaw"):
             return Layout(rate, channels, ENCODINGS["mulaw" if codec == b"ulaw" else "alaw"])
         kind, widths = ("f", (4, 8)) if flags & _IS_FLOAT else ("i", (1, 2, 3, 4))
@@ -39,7 +39,7 @@ class CafReader(ChunkedReader):
         return Layout(rate, channels, Encoding(kind, width, "<" if flags & _IS_LITTLE_ENDIAN else ">"))
 
     def _read_metadata(self) -> Metadata:
-        metadata = apple.read_caf(self.chunks)
+        metadata = caf.read(self.chunks)
         metadata.mask = self._mask
         return metadata
 
@@ -50,7 +50,7 @@ class CafSink(ChunkedSink):
     unsigned_bytes = False
 
     def _chunks(self, metadata: Metadata) -> list[Chunk]:
-        chunks, self.dropped = apple.write_caf(metadata)
+        chunks, self.dropped = caf.write(metadata)
         return chunks
 
     def _header(self, chunks: bytes, size: int | None, trailer: int) -> bytes:

@@ -7,6 +7,7 @@ from rtresample.files.containers.framed import ChunkedSink
 from rtresample.files.containers.plain import Layout
 from rtresample.files.metadata import Metadata
 from rtresample.files.pcm import Encoding
+from rtresample.files.sink import Shape
 from rtresample.files.speakers import USUAL_MASKS
 from rtresample.files.tags import riff
 
@@ -64,6 +65,16 @@ class WavReader(ChunkedReader):
         return metadata
 
 
+def format_chunk(shape: Shape, metadata: Metadata) -> bytes:
+    encoding, rate, channels = Encoding.of(shape.bits), round(shape.rate), shape.channels
+    code, bits, frame_bytes = _FLOAT if encoding.kind == "f" else _PCM, 8 * encoding.width, channels * encoding.width
+    common = struct.pack("<HIIHH", channels, rate, rate * frame_bytes % 2**32, frame_bytes, bits)
+    if channels <= 2 and metadata.mask in (None, USUAL_MASKS[channels]):
+        return struct.pack("<H", code) + common + (b"" if code == _PCM else bytes(2))
+    guid = _B_FORMAT_GUID if metadata.b_format else _PLAIN_GUID
+    return struct.pack("<H", _EXTENSIBLE) + common + struct.pack("<HHIH", 22, bits, metadata.mask or 0, code) + guid
+
+
 class WavSink(ChunkedSink):
     """Becomes RF64 when it outgrows 4 GiB."""
 
@@ -71,17 +82,7 @@ class WavSink(ChunkedSink):
     filler = b"JUNK"
 
     def begin(self, metadata: Metadata) -> None:
-        rate, channels, _, frames = self.shape
-        code, bits = _FLOAT if self.encoding.kind == "f" else _PCM, 8 * self.encoding.width
-        common = struct.pack(
-            "<HIIHH", channels, round(rate), round(rate) * self.frame_bytes % 2**32, self.frame_bytes, bits
-        )
-        if channels > 2 or metadata.mask not in (None, USUAL_MASKS[channels]):
-            guid = _B_FORMAT_GUID if metadata.b_format else _PLAIN_GUID
-            extension = struct.pack("<HHIH", 22, bits, metadata.mask or 0, code) + guid
-            self._format = struct.pack("<H", _EXTENSIBLE) + common + extension
-        else:
-            self._format = struct.pack("<H", code) + common + (b"" if code == _PCM else bytes(2))
+        self._format, frames = format_chunk(self.shape, metadata), self.shape.frames
         # Room for 64-bit sizes is left only if they may be needed, as naive readers expect a 44-byte header.
         self._may_grow = self.seekable if frames is None else frames * self.frame_bytes >= 2**31 - 2**20
         super().begin(metadata)
