@@ -1,12 +1,14 @@
 """Resample a file or a pipe, keeping its metadata. It also changes the format, channels and level, and runs plugins."""
 
 import argparse
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rtresample.cli import options
 from rtresample.cli.terminal import print_json, progress, say
 from rtresample.errors import UsageError, suggestion
 from rtresample.files.formats import BITS, FORMATS
+from rtresample.files.tuning import tune_process
 from rtresample.rates import checked_channels
 
 if TYPE_CHECKING:
@@ -17,17 +19,17 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", metavar="IN", help="audio or video of any kind; - is standard input")
     parser.add_argument("output", metavar="OUT", help="its extension gives the format; - is standard output, as WAV")
-    add_settings(parser)
+    add_settings(parser, "the output's format, whatever its name")
 
 
-def add_settings(parser: argparse.ArgumentParser) -> None:
+def add_settings(parser: argparse.ArgumentParser, format_help: str) -> None:
     """The options that `batch` shares."""
     add = parser.add_argument
     add("--rate", type=options.rate, help="such as 48000, 48k or 44.1kHz (default: the input's)")
     options.add_quality(parser)
     add("--bits", choices=BITS, help="the sample format (default: the input's, or 16 for a lossy one)")
     add("--channels", type=_channels, metavar="N", help="mix to this many channels")
-    add("--format", choices=FORMATS, type=str.lower, help="the output's format, whatever its name")
+    add("--format", choices=FORMATS, type=str.lower, help=format_help)
     add("--raw", type=_raw, metavar="RATE,CHANNELS,ENCODING", help="the input is headerless PCM, such as 16k,1,s16le")
     options.add_plugins(parser)
     level = parser.add_mutually_exclusive_group().add_argument
@@ -41,8 +43,7 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
 
 
 def settings_of(args: argparse.Namespace) -> "Settings":
-    from pathlib import Path
-
+    tune_process()
     from rtresample.files.conversion import Settings
 
     shared = ("rate", "channels", "bits", "format", "quality", "guard", "normalize", "raw", "force")
@@ -52,11 +53,11 @@ def settings_of(args: argparse.Namespace) -> "Settings":
 
 
 def run(args: argparse.Namespace) -> None:
-    from rtresample.files.conversion import convert
-
     if args.json and args.output == "-":
         raise UsageError("--json and the audio cannot share standard output; write the audio to a file")
     settings = settings_of(args)
+    from rtresample.files.conversion import convert
+
     with progress(args.input) as update:
         outcome = convert(args.input, args.output, settings, update)
     for line in outcome.warnings:

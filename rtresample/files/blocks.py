@@ -10,10 +10,11 @@ from numpy.typing import DTypeLike
 
 from rtresample.files.metadata import Metadata
 from rtresample.files.pcm import exact_dtype
+from rtresample.files.sink import plain_rate
 from rtresample.files.source import Source
 from rtresample.rates import checked_channels, exact_rate
 
-BLOCK_SAMPLES = 1 << 19
+BLOCK_SAMPLES = 1 << 18
 
 
 class Reader(ABC):
@@ -39,7 +40,7 @@ class Reader(ABC):
             self.channels = checked_channels(channels)
         except ValueError as error:
             raise self.refusal(str(error)) from None
-        self.rate: int | float = int(rate) if rate == int(rate) else rate
+        self.rate = plain_rate(rate)
         self.bits = bits
 
     @property

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from math import ceil, log10
 from pathlib import Path
 from typing import NamedTuple
@@ -11,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rtresample.atomic import check_target
-from rtresample.catalog import load_design
-from rtresample.engine.quality import Quality, kernel_of
+from rtresample.catalog import load_design, shipped_names
+from rtresample.engine.quality import Quality, inner_type, kernel_of
 from rtresample.files.ahead import ahead
 from rtresample.files.blocks import BLOCK_SAMPLES, Reader
 from rtresample.files.containers.plain import Layout
@@ -21,7 +22,7 @@ from rtresample.files.metadata import Metadata
 from rtresample.files.pcm import exact_dtype, holds
 from rtresample.files.quantiser import Quantiser
 from rtresample.files.reader import open_reader
-from rtresample.files.sink import Shape
+from rtresample.files.sink import Shape, plain_rate
 from rtresample.files.tags.carry import carried
 from rtresample.files.writer import is_stream, naming, open_writer
 from rtresample.host.builtin.mix import Mix
@@ -31,8 +32,6 @@ from rtresample.host.loading import Item, load_slots
 
 Blocks = Generator[np.ndarray, None, None]
 Progress = Callable[[float, float | None], None]
-
-_FLOAT32_PRESETS = ("high", "live")  # any other design may need more
 
 
 @dataclass(frozen=True)
@@ -59,7 +58,7 @@ class Settings:
         if self.format:
             format = FORMATS[self.format]
             format.check(self.rate or format.rates[0], self.channels or 1, self.bits)
-        return self if self.quality in _FLOAT32_PRESETS else replace(self, quality=design)
+        return self if self.quality in shipped_names() else replace(self, quality=design)
 
 
 class Outcome(NamedTuple):
@@ -97,12 +96,12 @@ class _Conversion:
         bits = settings.bits or format.nearest_bits(reader.bits)
         if format.bits and reader.bits not in (None, bits) and not settings.bits:
             self.notes.append(f"{target}: {format.name} cannot hold the input's sample format, so it has {bits} bits")
-        self.dtype = exact_dtype(reader.bits, bits, None if settings.quality in _FLOAT32_PRESETS else "double")
+        self.dtype = np.dtype(inner_type(kernel_of(settings.quality), Fraction(1), exact_dtype(reader.bits, bits)))
         self.chain = self._chain(settings.rate)
-        if settings.rate is None and (rate := format.nearest_rate(self.chain.out_rate)) != self.chain.out_rate:
-            self.notes.append(f"{target}: {format.name} cannot hold {self.chain.out_rate} Hz, so it has {rate} Hz")
-            self.chain = self._chain(rate)
-        rate = self.chain.out_rate
+        rate = plain_rate(self.chain.out_rate)
+        if settings.rate is None and (nearest := format.nearest_rate(rate)) != rate:
+            self.notes.append(f"{target}: {format.name} cannot hold {rate} Hz, so it has {nearest} Hz")
+            self.chain, rate = self._chain(nearest), nearest
         format.check(rate, self.chain.out_channels, settings.bits)
         if rate != round(rate) and not format.fractional_rates:
             self.notes.append(f"{target}: {format.name} holds only whole rates, so its header says {round(rate)} Hz")

@@ -12,10 +12,11 @@ import numpy as np
 from rtresample.atomic import replacing
 from rtresample.errors import UsageError
 from rtresample.files.formats import choose_format
+from rtresample.files.leftovers import claim
 from rtresample.files.metadata import Metadata
 from rtresample.files.pcm import checked_bits
 from rtresample.files.quantiser import Quantiser
-from rtresample.files.sink import Shape, Sink
+from rtresample.files.sink import Shape, Sink, plain_rate
 from rtresample.files.source import widen_pipe
 from rtresample.rates import Rate, checked_channels, exact_rate
 
@@ -77,7 +78,7 @@ def open_writer(
     """
     target = choose_format(path, format)
     exact, channels = exact_rate(rate), checked_channels(channels)
-    stored_rate = float(exact) if target.fractional_rates and exact.denominator > 1 else round(exact)
+    stored_rate = plain_rate(exact) if target.fractional_rates else round(exact)
     bits = None if bits is None or (not target.bits and bits == "float") else checked_bits(bits)
     target.check(stored_rate, channels, bits)
     shape = Shape(stored_rate, channels, bits or target.nearest_bits(None), frames)
@@ -119,7 +120,9 @@ def _open(path: str | os.PathLike[str], force: bool, placing: ExitStack) -> tupl
     elif is_stream(path):
         file = io.FileIO(path, "w")
     else:
-        return io.FileIO(placing.enter_context(replacing(path, force)), "r+"), True
+        file = io.FileIO(placing.enter_context(replacing(path, force)), "r+")
+        claim(file)
+        return file, True
     widen_pipe(file.fileno())
     return file, False
 

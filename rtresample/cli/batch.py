@@ -1,0 +1,104 @@
+"""Convert many files, on every core, into a folder that mirrors their tree. A second run does only what is missing."""
+
+import argparse
+import os
+from collections.abc import Generator
+from contextlib import ExitStack, closing
+from itertools import chain
+from typing import TYPE_CHECKING
+
+from rtresample.cli import options
+from rtresample.cli.convert import add_settings, settings_of
+from rtresample.cli.terminal import print_json, progress, say
+from rtresample.errors import UsageError
+
+if TYPE_CHECKING:
+    from rtresample.files.batch.job import Result
+    from rtresample.files.batch.plan import Plan
+    from rtresample.files.conversion import Settings
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("inputs", metavar="IN", nargs="*", help="files and folders; - is a list of paths on standard input")
+    add("--list", metavar="FILE", action="append", default=[], help="a file of inputs, one path to a line")
+    add("--out-dir", metavar="DIR", required=True, help="where the outputs go; it is made if need be")
+    add("--root", metavar="DIR", help="the top of the tree to mirror (default: the deepest folder with every input)")
+    where = parser.add_mutually_exclusive_group().add_argument
+    where("--jobs", metavar="N", type=options.positive_int, help="how many files at once (default: one for each core)")
+    where("--scheduler", metavar="ADDRESS", help="run on this Dask cluster, whose workers share the storage")
+    add_settings(parser, "the outputs' format (default: each input's, or WAV where that cannot be written)")
+
+
+def run(args: argparse.Namespace) -> int:
+    if not args.inputs and not args.list:
+        raise UsageError("no inputs; name files or folders, or give --list FILE")
+    settings = settings_of(args)
+    plan = _plan(args, settings)
+    failures: list[dict[str, str]] = []
+    warnings: list[dict[str, str | None]] = []
+
+    def report(result: "Result") -> None:
+        if result.error:
+            say(f"failed: {result.source}: {result.error}")
+            failures.append({"path": result.source, "error": result.error})
+        for line in result.warnings:
+            warn(result.source, line)
+
+    def warn(path: str | None, line: str) -> None:
+        say(line)
+        if args.json:
+            warnings.append({"path": path, "warning": line})
+
+    for line in plan.warnings:
+        warn(None, line)
+    for result in plan.failures:
+        report(result)
+    converted = 0
+    with closing(_results(args, plan, settings)) as results, progress(f"{plan.missing} files") as update:
+        for count, result in enumerate(results, 1):
+            report(result)
+            converted += not result.error
+            update(count, plan.missing)
+
+    counts = {"converted": converted, "skipped": plan.done, "ignored": plan.ignored, "failed": len(failures)}
+    if args.json:
+        print_json({**counts, "failures": failures, "warnings": warnings})
+    else:
+        words = "converted", "already there (--force redoes them)", "ignored as not audio", "failed"
+        parts = zip(counts.values(), words, strict=True)
+        print(", ".join(f"{count} {word}" for count, word in parts if count or word == "converted"))
+    return int(bool(failures))
+
+
+def _plan(args: argparse.Namespace, settings: "Settings") -> "Plan":
+    from rtresample.files.batch.inputs import listed_paths
+    from rtresample.files.batch.plan import Plan
+
+    if not args.out_dir or (os.path.exists(args.out_dir) and not os.path.isdir(args.out_dir)):
+        raise UsageError(f"--out-dir {args.out_dir!r} is not a folder; give a folder, or a new name")
+    lists = args.list + ["-"] * ("-" in args.inputs)
+    paths = chain((path for path in args.inputs if path != "-"), *map(listed_paths, lists))
+    with progress("finding files"):
+        plan = Plan(paths, args.out_dir, args.root, settings)
+    if not (plan.missing or plan.done or plan.failures):
+        raise ValueError("found no audio files; check the inputs")
+    return plan
+
+
+def _results(args: argparse.Namespace, plan: "Plan", settings: "Settings") -> Generator["Result", None, None]:
+    from rtresample.files.batch import cluster
+    from rtresample.files.batch.local import run_locally
+    from rtresample.files.leftovers import remove_leftovers
+
+    with ExitStack() as stack:
+        stack.callback(lambda: remove_leftovers(plan.folders()))
+        if not plan.missing:
+            return
+        client = args.scheduler and stack.enter_context(cluster.connect(args.scheduler))
+        os.makedirs(args.out_dir, exist_ok=True)
+        if client:
+            cluster.check_workers(client, args.out_dir, say)
+            yield from cluster.run_on_cluster(client, plan.jobs(), plan.missing, settings)
+        else:
+            yield from run_locally(plan.jobs(), settings, args.jobs)

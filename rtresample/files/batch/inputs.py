@@ -1,0 +1,76 @@
+"""Find the inputs: in lists of paths, and in folders."""
+
+import os
+import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import nullcontext
+from itertools import chain
+
+from rtresample.errors import UsageError
+from rtresample.files.formats import FORMATS
+from rtresample.textfile import decode_text
+
+_READ_ONLY = "3gp aac ac3 amr ape au avi dsf eac3 m4a m4b m4v mka mkv mov mp2 mp4 ogv snd sph tta w64 webm wma wmv wv"
+AUDIO_EXTENSIONS = {f".{name}" for name in _READ_ONLY.split()}.union(*(entry.extensions for entry in FORMATS.values()))
+_SIGNATURE = re.compile(
+    rb"(RIF[FX]|RF64|BW64)....WAVE|riff\x2e\x91|FORM....AIF[FC]|caff\0\1|\.snd\0|fLaC|OggS\0|ID3[\2-\4]|NIST_1A"
+    rb"|\xff[\xf1\xf3\xf9\xfb]|....ftyp(M4[ABV]|mp4|isom|3gp|qt)|\x1a\x45\xdf\xa3",
+    re.DOTALL,
+)
+_STEP = 1 << 16
+_LONGEST_PATH = 1 << 15
+
+
+def listed_paths(name: str) -> Iterator[str]:
+    """The paths in a file, or in standard input for "-": one to a line, or ended by NULs as `find -print0` does."""
+    if name == "-" and sys.stdin.isatty():
+        raise UsageError("standard input is a terminal; pipe a list of paths into it, or name files or folders")
+    with nullcontext(sys.stdin.buffer) if name == "-" else open(name, "rb") as file:
+        head = file.read(_STEP)
+        if _SIGNATURE.match(head):
+            raise UsageError(f"{name}: is audio, not a list of paths; name it as an input, or use convert for a pipe")
+        if head[:2] in (b"\xff\xfe", b"\xfe\xff") or head[:4].count(0) >= 2:  # UTF-16 or 32, as PowerShell writes
+            head = os.fsencode(decode_text(head + file.read(), name))
+        separator, rest = rb"\0" if b"\0" in head else rb"[\r\n]", b""
+        for data in chain([head.removeprefix(b"\xef\xbb\xbf")], iter(lambda: file.read(_STEP), b""), [b""]):
+            *lines, rest = re.split(separator, rest + data) if data else (rest, b"")
+            if len(rest) > _LONGEST_PATH or any(b"\0" in line for line in lines):
+                raise ValueError(f"{name}: is not a list of paths; give a text file with one path to a line")
+            for path in map(os.fsdecode, lines):
+                if path := path if os.path.lexists(path) else path.strip().strip('"'):
+                    yield path
+
+
+def files_under(folder: str, avoid: frozenset[str], unreadable: Callable[[OSError], None]) -> Iterator[str]:
+    """All but hidden files. Links are followed, though not round in a circle nor into the real paths in `avoid`."""
+    pending = [(folder, avoid)]
+    while pending:
+        folder, avoid = pending.pop()
+        if (real := os.path.realpath(folder)) in avoid:
+            continue
+        avoid |= {real}
+        try:
+            with os.scandir(folder) as entries:
+                for entry in entries:
+                    if entry.name.startswith("."):
+                        continue
+                    if os.path.isdir(entry.path) if entry.is_symlink() else entry.is_dir():
+                        pending.append((entry.path, avoid))
+                    else:
+                        yield entry.path
+        except OSError as error:
+            unreadable(error)
+
+
+def looks_like_audio(path: str) -> bool:
+    """By its name or its first bytes, so that a damaged or misnamed file counts and a transcript does not."""
+    if os.path.splitext(path)[1].lower() in AUDIO_EXTENSIONS:
+        return True
+    if not os.path.isfile(path):
+        return False
+    try:
+        with open(path, "rb", buffering=0) as file:
+            return bool(_SIGNATURE.match(file.read(16)))
+    except OSError:
+        return False

@@ -1,0 +1,91 @@
+"""Run jobs in processes on this machine.
+
+In the standard pools, a worker that crashes takes every other job with it, and workers outlive a killed parent.
+"""
+
+import multiprocessing
+import signal
+import sys
+from collections.abc import Generator, Iterable
+from contextlib import suppress
+from multiprocessing.connection import Connection, wait
+
+from rtresample.engine.threads import worker_count
+from rtresample.files.batch.job import Job, Result, crashed, run_job
+from rtresample.files.conversion import Settings
+from rtresample.files.tuning import tune_process
+
+
+class _Worker:
+    job: Job
+
+    def __init__(self, settings: Settings) -> None:
+        context = multiprocessing.get_context("spawn")  # forking is unsafe beside threads and plugins' libraries
+        self.connection, theirs = context.Pipe()
+        self._process = context.Process(target=_serve, args=(theirs, settings), daemon=True)
+        previous = signal.signal(signal.SIGINT, signal.SIG_IGN)  # which it inherits: Ctrl-C is ours to handle
+        try:
+            self._process.start()
+        finally:
+            signal.signal(signal.SIGINT, previous)
+        theirs.close()
+
+    def give(self, job: Job) -> None:
+        self.job = job
+        with suppress(OSError):  # a dead worker shows when its result is read
+            self.connection.send(job)
+
+    def stop(self) -> None:
+        self._process.terminate()
+        self.connection.close()
+
+    def join(self) -> None:
+        self._process.join(5)
+        self._process.kill()
+        self._process.join()
+
+
+def run_locally(jobs: Iterable[Job], settings: Settings, processes: int | None) -> Generator[Result, None, None]:
+    """Results as they come. Closing the generator stops the workers, which remove their temporary files."""
+    processes = processes or worker_count(None, sys.maxsize)
+    workers: dict[object, _Worker] = {}
+    busy: list[Connection] = []
+    idle: list[_Worker] = []
+    waiting = iter(jobs)
+    try:
+        while True:
+            while len(busy) < processes and (job := next(waiting, None)):
+                worker = idle.pop() if idle else _Worker(settings)
+                workers[worker.connection] = worker
+                busy.append(worker.connection)
+                worker.give(job)
+            if not busy:
+                return
+            for connection in wait(busy):
+                worker = workers[connection]
+                busy.remove(worker.connection)
+                try:
+                    result = worker.connection.recv()
+                    idle.append(worker)
+                except (EOFError, OSError):
+                    result = crashed(worker.job)
+                    workers.pop(connection).join()
+                yield result
+    finally:
+        for worker in workers.values():
+            worker.stop()
+        for worker in workers.values():
+            worker.join()
+
+
+def _serve(connection: Connection, settings: Settings) -> None:
+    def unwind(*_: object) -> None:
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        raise SystemExit
+
+    tune_process()
+    signal.signal(signal.SIGTERM, unwind)
+    with suppress(EOFError, OSError):  # the parent is done, or dead
+        while True:
+            connection.send(run_job(connection.recv(), settings))
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)

@@ -1,0 +1,147 @@
+"""Pair each input with its output, and refuse conflicts before any work."""
+
+import os
+import sqlite3
+import stat
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+
+from rtresample.errors import UsageError
+from rtresample.files.batch.inputs import AUDIO_EXTENSIONS, files_under, looks_like_audio
+from rtresample.files.batch.job import Job, Result
+from rtresample.files.conversion import Settings
+from rtresample.files.formats import FORMATS, format_of
+from rtresample.files.reader import open_reader
+
+# Paths are stored as bytes, as they need not be valid text. A file's identity is its device and inode.
+_SCHEMA = """
+    PRAGMA journal_mode = OFF;
+    PRAGMA cache_size = -512;
+    CREATE TABLE named (path);
+    CREATE TABLE jobs (key PRIMARY KEY, source, target, source_identity, target_identity, is_missing) WITHOUT ROWID;
+    CREATE TABLE folders (path PRIMARY KEY) WITHOUT ROWID;
+"""
+_IGNORES_CASE = sys.platform in ("darwin", "win32")
+
+
+class Plan:
+    """Kept in a temporary database, so that memory does not grow with the corpus.
+
+    Outputs mirror the tree below `root`, which by default is the deepest folder that holds every input.
+    """
+
+    def __init__(self, paths: Iterable[str], out_dir: str, root: str | None, settings: Settings) -> None:
+        self.missing = self.done = self.ignored = 0
+        self.failures: list[Result] = []
+        self.warnings: list[str] = []
+        self._out_dir, self._settings, self._outdated = out_dir, settings, 0
+        self._database = sqlite3.connect("")
+        self._database.executescript(_SCHEMA)
+        self._root = self._note_inputs(paths, root)
+        for (path,) in self._select("SELECT path FROM named"):
+            self._add_input(path)
+        self._check_inputs_are_safe()
+        if self._outdated:
+            self.warnings.append(f"{self._outdated} outputs are older than their inputs; --force converts them again")
+
+    def jobs(self) -> Iterator[Job]:
+        return map(Job._make, self._select("SELECT source, target FROM jobs WHERE is_missing ORDER BY key"))
+
+    def folders(self) -> Iterator[str]:
+        """Those that outputs go to."""
+        return (path for (path,) in self._select("SELECT path FROM folders"))
+
+    def _select(self, query: str, *values: bytes) -> Iterator[tuple[str, ...]]:
+        return (tuple(map(os.fsdecode, row)) for row in self._database.execute(query, values))
+
+    def _note_inputs(self, paths: Iterable[str], root: str | None) -> str:
+        common = root and os.path.abspath(root)
+        for path in paths:
+            if not os.path.exists(path):  # nor may a slip in its name move the root
+                self.failures.append(Result(path, "no such file or folder"))
+                continue
+            folder = os.path.abspath(path if os.path.isdir(path) else os.path.dirname(path))
+            shared = os.path.commonpath([common or folder, folder])
+            if root and shared != common:
+                raise UsageError(f"{path}: lies outside --root {root}; give a root that holds every input")
+            common = shared
+            self._database.execute("INSERT INTO named VALUES (?)", (os.fsencode(path),))
+        return os.path.join(common or "", "")
+
+    def _add_input(self, path: str) -> None:
+        if not os.path.isdir(path):
+            self._add_file(os.path.join(os.curdir, path) if path == "-" else path)
+            return
+        out_dir = os.path.realpath(self._out_dir)
+        if os.path.realpath(path) == out_dir:
+            raise UsageError(f"{path}: is both an input and --out-dir; give the outputs a folder of their own")
+        for file in files_under(path, frozenset([out_dir]), self._fail):
+            if looks_like_audio(file):
+                self._add_file(file)
+            else:
+                self.ignored += 1
+
+    def _fail(self, error: OSError) -> None:
+        self.failures.append(Result(error.filename, error.strerror))
+
+    def _add_file(self, source: str) -> None:
+        try:
+            status = os.stat(source)
+        except OSError as error:
+            self._fail(error)
+            return
+        if not stat.S_ISREG(status.st_mode):
+            self.failures.append(Result(source, "is not an ordinary file; use convert for a pipe or a device"))
+            return
+        target, existing = self._target_of(source), None
+        with suppress(OSError):
+            existing = os.stat(target)
+        # Outputs appear only whole, but a loss of power can leave an empty one.
+        is_done = bool(existing and existing.st_size and stat.S_ISREG(existing.st_mode) and not self._settings.force)
+        key = os.fsencode(target.casefold() if _IGNORES_CASE else target)
+        row = key, os.fsencode(source), os.fsencode(target), _identity(status), existing and _identity(existing)
+        if not self._database.execute("INSERT OR IGNORE INTO jobs VALUES (?,?,?,?,?,?)", (*row, not is_done)).rowcount:
+            ((other,),) = self._select("SELECT source FROM jobs WHERE key = ?", key)
+            if os.path.abspath(other) != os.path.abspath(source):
+                first, second = sorted((other, source))
+                raise UsageError(f"{first} and {second} would both become {target}; rename one, or leave it out")
+            return
+        self._database.execute("INSERT OR IGNORE INTO folders VALUES (?)", (os.fsencode(os.path.dirname(target)),))
+        if existing and is_done:
+            if not self.done:
+                self._check_earlier_output(target)
+            self.done += 1
+            self._outdated += existing.st_mtime < status.st_mtime
+        else:
+            self.missing += 1
+
+    def _target_of(self, source: str) -> str:
+        name = os.path.abspath(source).removeprefix(self._root)
+        own = format_of(name)
+        wanted = FORMATS[self._settings.format] if self._settings.format else own or FORMATS["wav"]
+        if wanted != own:
+            stem, extension = os.path.splitext(name)
+            name = (stem if extension.lower() in AUDIO_EXTENSIONS else name) + wanted.extensions[0]
+        return os.path.join(self._out_dir, name)
+
+    def _check_inputs_are_safe(self) -> None:
+        query = "SELECT target FROM jobs WHERE target_identity IN (SELECT source_identity FROM jobs) LIMIT 1"
+        for (target,) in self._select(query):
+            raise UsageError(f"{target}: is an input, which is never overwritten; choose another --out-dir")
+
+    def _check_earlier_output(self, target: str) -> None:
+        """Catch the usual slip: a second run, with other settings, into the same folder."""
+        settings = self._settings
+        with suppress(OSError, ValueError), open_reader(target) as reader:
+            # Opus always decodes at 48 kHz.
+            rate = settings.rate if format_of(target) != FORMATS["opus"] else None
+            pairs = (rate and round(rate), round(reader.rate)), (settings.channels, reader.channels)
+            if any(wanted not in (None, found) for wanted, found in (*pairs, (settings.bits, reader.bits))):
+                self.warnings.append(
+                    f"{target}: was made with another rate, channels or bits; --force converts all of them again"
+                )
+
+
+def _identity(status: os.stat_result) -> str:
+    return f"{status.st_dev}:{status.st_ino}"

@@ -1,0 +1,32 @@
+"""Temporary files that a killed process left behind. A lock tells them from those that are still being written."""
+
+import io
+import os
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+
+_GRACE_SECONDS = 0.1  # for a writer that has made its file and not yet locked it
+
+
+def claim(file: io.FileIO) -> bool:
+    """Lock a file until it is closed or this process dies. False if it is taken, or cannot be locked."""
+    with suppress(ImportError, OSError):
+        import fcntl
+
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        return True
+    return False
+
+
+def remove_leftovers(folders: Iterable[str]) -> None:
+    found = []
+    for folder in folders:
+        with suppress(OSError), os.scandir(folder) as entries:
+            found += [e.path for e in entries if e.name.startswith(".rtresample-") and e.name.endswith(".part")]
+    if found:
+        time.sleep(_GRACE_SECONDS)
+    for path in found:
+        with suppress(OSError), io.FileIO(path, "r+") as file:
+            if claim(file):
+                os.unlink(path)
