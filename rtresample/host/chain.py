@@ -32,7 +32,7 @@ class Chain:
 
         chain = Chain(["resample rate=16k", "gain db=-6"], rate=48000, channels=2)
 
-    `plugins` holds plugin strings, `Plugin` objects and paths of chain files, in the order in which they run.
+    `plugins` holds plugin strings, `Plugin` or pedalboard objects and paths of chain files, in running order.
     `quality` is the preset or design of `resample`, `oversample=` and `rate=`.
 
     Output is aligned in time with the input: it comes `latency` seconds late, and is not shifted. So the first
@@ -59,6 +59,7 @@ class Chain:
         self.slots = load_slots(plugins)
         self._series = _Slots(self.slots)
         self._series.attach(self.rate, self.channels, self.dtype, quality)
+        self.reset()
         self.out_rate, self.out_channels = self._series.out_rate, self._series.out_channels
         self.latency = self._series.latency / float(self.rate)  # seconds, the same under bypass
         self._flat = False
@@ -104,11 +105,15 @@ class Chain:
     @property
     def needs_python(self) -> list[str]:
         """The names of the plugins that keep the chain from being native."""
-        return [slot.name for slot in self.slots if type(slot.plugin).native is Plugin.native]
+        return [slot.name for slot in self.slots if not slot.plugin.is_native]
 
     @property
     def non_finite(self) -> int:
         return int(self._series.state["non_finite"])
+
+    def summary(self) -> list[str]:
+        """What each `meter` has measured so far, a line for each."""
+        return [f"{slot.name}: {line}" for slot in self.slots if (line := slot.plugin.summary())]
 
     def __getitem__(self, key: int | str) -> Slot:
         """A plugin's slot, by its position, or the first of that name."""

@@ -1,13 +1,17 @@
 """From what users write to plugins with checked values."""
 
 import os
-from collections.abc import Iterable
+import sys
+from collections.abc import Iterable, Iterator
+from functools import partial
 from importlib import import_module
 from pathlib import Path
+from typing import cast
 
-from rtresample.errors import UsageError
+from rtresample.errors import UsageError, describe
 from rtresample.host.builtin.resample import Resample, checked_rate
 from rtresample.host.bypass import BYPASS
+from rtresample.host.formats import Offer, broken
 from rtresample.host.parameter import Parameter
 from rtresample.host.plugin import Plugin
 from rtresample.host.request import Request, parse_plugin, read_chain
@@ -24,7 +28,8 @@ Item = str | os.PathLike[str] | Plugin
 def load_slots(items: Item | Iterable[Item]) -> list[Slot]:
     """Find every plugin and check its values. It needs no rate, so it serves as an early check too."""
     slots = []
-    for item in [items] if isinstance(items, str | os.PathLike | Plugin) else items:
+    is_one = isinstance(items, str | os.PathLike | Plugin) or _is_pedalboard(items)
+    for item in cast(Iterable[Item], [items] if is_one else items):
         if isinstance(item, Plugin):
             slots.append(Slot(item))
         elif isinstance(item, os.PathLike) or (isinstance(item, str) and item.endswith(".toml") and "=" not in item):
@@ -34,6 +39,10 @@ def load_slots(items: Item | Iterable[Item]) -> list[Slot]:
                 raise UsageError(f"{item}: {str(error).removeprefix(f'{item}: ')}") from None
         elif isinstance(item, str):
             slots.append(_slot(parse_plugin(item)))
+        elif _is_pedalboard(item):
+            from rtresample.host.formats.pedal import Pedal
+
+            slots.append(Slot(Pedal(item)))
         else:
             raise TypeError(f"a plugin is a string, a Plugin object or the path of a chain file, not {item!r}")
     return slots
@@ -46,9 +55,22 @@ def find_plugin(name: str, folder: Path = Path()) -> Plugin:
     return import_module(f"rtresample.host.formats.{module}").find(name, folder)
 
 
+def every_offer() -> Iterator[Offer]:
+    yield from (Offer(name, partial(find_plugin, name)) for name in BUILT_IN)
+    for module in ("python", *dict.fromkeys(_FORMATS.values())):
+        try:
+            yield from import_module(f"rtresample.host.formats.{module}").offers()
+        except OSError as error:
+            yield broken(f"{module}:", describe(error))
+
+
 def spelling(plugin: Plugin, name: str) -> str:
     """A parameter's name in a plugin string: with an underscore added if the host has an option of that name."""
     return f"{name}_" if name in _RESERVED and not isinstance(plugin, Resample) else name
+
+
+def _is_pedalboard(item: object) -> bool:
+    return isinstance(item, getattr(sys.modules.get("pedalboard"), "Plugin", ()))
 
 
 def _slot(request: Request) -> Slot:

@@ -30,11 +30,12 @@ class Parameter(NamedTuple):
         """The allowed values, in words."""
         if not self.is_number:
             return " | ".join(self.choices) or self.unit or "text"
+        unit = f" {self.unit}".rstrip()
         if math.isinf(self.low):
-            span = "any number" if math.isinf(self.high) else f"up to {self.high:g}"
+            span = f"any number{unit and ' of'}{unit}" if math.isinf(self.high) else f"up to {self.high:g}{unit}"
         else:
-            span = f"{self.low:g} or more" if math.isinf(self.high) else f"{self.low:g} to {self.high:g}"
-        return f"{span} {self.unit}".rstrip() + (", whole" if self.whole else "")
+            span = f"{self.low:g}{unit} or more" if math.isinf(self.high) else f"{self.low:g} to {self.high:g}{unit}"
+        return span + (", whole" if self.whole else "")
 
     def checked(self, value: Any, owner: str) -> Any:
         if not self.is_number:
@@ -50,9 +51,10 @@ class Parameter(NamedTuple):
 
     def _number(self, value: Any) -> float:
         if isinstance(value, str):
-            text = value.strip().lower().replace("\N{MINUS SIGN}", "-").removesuffix(self.unit.lower())
+            text = value.strip().lower().replace("\N{MINUS SIGN}", "-")
             if text in _SWITCH and (self.low, self.high) == (0, 1):
                 return _SWITCH[text]
+            text = text.removesuffix(self.unit.lower())
             value, scale = (text[:-1], 1000) if text.endswith("k") else (text, 1)
         else:
             scale = 1

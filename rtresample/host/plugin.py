@@ -1,18 +1,24 @@
 """The plugin protocol."""
 
 import math
-from collections.abc import Sequence
+import os
+import traceback
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from rtresample.errors import UsageError, suggestion
+from rtresample.engine.arrays import address
+from rtresample.errors import UsageError, describe, suggestion
 from rtresample.host.kernels.layout import GLIDE
 from rtresample.host.parameter import Parameter
 from rtresample.rates import Rate, exact_ratio, output_frames
 
 GLIDE_SECONDS = 0.02
+MAX_LATENCY_SECONDS = 60
+MAX_LATENCY_FRAMES = 1 << 22  # on top, for our own filters at very low rates
 
 
 class Native(NamedTuple):
@@ -39,7 +45,7 @@ class Plugin:
     holds_back = False
 
     # For built-in plugins:
-    trusted = False  # leaves its input alone, and returns finite samples in an array that it does not reuse
+    trusted = False  # turns finite samples into finite samples, so nothing checks them
     bypassable = True
     is_idle = False  # does nothing as prepared, so the chain leaves it out
 
@@ -59,7 +65,7 @@ class Plugin:
 
     def process(self, block: np.ndarray) -> np.ndarray:
         """Turn `(frames, channels)` into `(frames, out_channels)`. The block may be changed in place."""
-        raise NotImplementedError(f"{self.name} has no process method; add one")
+        raise NotImplementedError("add a process method")
 
     def flush(self) -> np.ndarray:
         """The frames that are still held back when the input ends."""
@@ -68,9 +74,21 @@ class Plugin:
     def reset(self) -> None:
         """Forget all audio so far. Also called once after `prepare`."""
 
+    def readings(self) -> dict[str, Any]:
+        """What the plugin has measured, as plain numbers and lists. It may be called from any thread."""
+        return {}
+
+    def summary(self) -> str:
+        """A line for a command to print at its end, if there is anything to say."""
+        return ""
+
     @cached_property
     def name(self) -> str:
         return type(self).__name__
+
+    @cached_property
+    def title(self) -> str:
+        return (type(self).__doc__ or "").strip().partition("\n")[0]
 
     @cached_property
     def values(self) -> dict[str, Any]:
@@ -111,19 +129,37 @@ class Plugin:
         self.rate = self.out_rate = rate
         self.channels = self.out_channels = channels
         self.dtype, self.quality = dtype, quality
-        self.prepare(rate, channels)
-        if not 0 <= self.latency < math.inf:
-            raise ValueError(f"{self.name} declares a latency of {self.latency}; it must be 0 frames or more")
         for glide, parameter in zip(self.glides, self.parameters, strict=True):
             if parameter.is_number:
                 glide["target"] = self.values[parameter.name]
                 glide["length"] = 1 if parameter.whole else max(1, round(GLIDE_SECONDS * rate))
-        self.restart()
+        self.settle()
+        with blamed(self.name, self.is_native):
+            self.prepare(rate, channels)
+        if not 0 <= self.latency <= MAX_LATENCY_SECONDS * rate + MAX_LATENCY_FRAMES:
+            raise ValueError(
+                f"{self.name} declares a latency of {self.latency} frames; it must be from 0 to {MAX_LATENCY_SECONDS} s"
+            )
 
     def restart(self) -> None:
+        self.settle()
+        with blamed(self.name, self.is_native):
+            self.reset()
+
+    def settle(self) -> None:
+        """End every glide."""
         self.glides["value"] = self.glides["goal"] = self.glides["target"]
         self.glides["left"] = 0
-        self.reset()
+
+    def narrow(self, parameter: Parameter) -> None:
+        """Replace the parameter of this name with one whose range is known now that the rate is."""
+        self.parameters = [parameter if old.name == parameter.name else old for old in self.parameters]
+        value = parameter.checked(self.values[parameter.name], f"{self.name} at {self.rate} Hz")
+        self.values[parameter.name] = self.glides["target"][self._index(parameter.name)] = value
+
+    @property
+    def is_native(self) -> bool:
+        return type(self).native is not Plugin.native
 
     def max_output(self, frames: int) -> int:
         """The most frames that `process` returns for this many."""
@@ -155,10 +191,23 @@ class KernelPlugin(Plugin):
 
     def process(self, block: np.ndarray) -> np.ndarray:
         target = np.empty((len(block), self.out_channels), self.dtype)
-        return target[: self._kernel.call(self._address, block.ctypes.data, len(block), target.ctypes.data)]
+        return target[: self._kernel.call(self._address, address(block), len(block), address(target))]
 
     def native(self, frames: int) -> Native | None:
         return Native(self._kernel.address, self._address)
+
+
+@contextmanager
+def blamed(name: str, is_ours: bool = False) -> Iterator[None]:
+    """Say whose code failed, and where: the command line shows no traceback."""
+    try:
+        yield
+    except Exception as error:
+        if is_ours or isinstance(error, UsageError):
+            raise
+        last = traceback.extract_tb(error.__traceback__)[-1]
+        place = "" if last.filename.startswith(os.path.dirname(__file__)) else f" ({last.filename}, line {last.lineno})"
+        raise ValueError(f"{name} failed with {type(error).__name__}: {describe(error)}{place}") from error
 
 
 def new_state(layout: np.dtype, **fields: Any) -> np.ndarray:

@@ -1,16 +1,20 @@
 """Plugins one after another, aligned in time and kept free of NaN, from Python or from native code."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache, partial
 
 import numpy as np
 
+from rtresample.engine.arrays import address
 from rtresample.host.kernels.layout import SERIES, STEP
-from rtresample.host.plugin import Native, Plugin, new_state
+from rtresample.host.plugin import Native, Plugin, blamed, new_state
 from rtresample.host.stream import Stream
 from rtresample.rates import exact_rate, output_frames
 
 _PIECE = 256  # frames that native code takes through every step at a time, so that they stay in the cache
+_SHORT = 2048  # frames
 _MAX_BUFFER = 1 << 20  # samples; extreme ratios take smaller pieces
 
 
@@ -30,6 +34,11 @@ class Series(Plugin):
         self._table["out_channels"] = [step.out_channels for step in steps]
         self._skip = self._table["skip"]
         self._native: Native | None = None
+        self._most_output = lru_cache(maxsize=16)(partial(_max_output, self.steps))
+        # One native call beats a Python call for each step, except that only Python reaches the FFT kernel.
+        self._native_up_to: float = -1
+        if len(steps) > 2 and all(step.is_native for step in steps):
+            self._native_up_to = _SHORT if any(step.out_rate != step.rate for step in steps) else math.inf
         self.state = new_state(
             SERIES, steps=self._table, count=len(steps), channels=self.channels, out_channels=self.out_channels
         )
@@ -41,6 +50,9 @@ class Series(Plugin):
         self.state["fed"] = self.state["made"] = 0
 
     def process(self, block: np.ndarray) -> np.ndarray:
+        if len(block) <= self._native_up_to and (native := self.native()):
+            target = np.empty((self._most_output(len(block)), self.out_channels), self.dtype)
+            return target[: self._kernel.call(native.state, address(block), len(block), address(target))]
         self.state["fed"] += len(block)
         if not self.steps or not isinstance(self.steps[0], Stream):
             block = self._finite(block)
@@ -53,15 +65,15 @@ class Series(Plugin):
         tail = np.empty((0, self.channels), self.dtype)
         for index, step in enumerate(self.steps):
             tail = self._run(index, np.concatenate([tail, np.zeros((_shift(step), step.channels), self.dtype)]))
-            tail = np.concatenate([tail, self._checked(step, step.flush())])
+            with blamed(step.name, step.is_native):
+                rest = step.flush()
+            tail = np.concatenate([tail, self._checked(step, rest)])
         # Each change of rate rounds the length up, but the whole may do so only once.
         owed = max(output_frames(int(self.state["fed"]), self.ratio) - int(self.state["made"]), 0)
         return np.concatenate([tail[:owed], np.zeros((max(owed - len(tail), 0), self.out_channels), self.dtype)])
 
     def max_output(self, frames: int) -> int:
-        for step in self.steps:
-            frames = step.max_output(frames)
-        return frames
+        return self._most_output(frames)
 
     def native(self, frames: int = 0) -> Native | None:
         """Takes any number of frames."""
@@ -81,7 +93,8 @@ class Series(Plugin):
         self._buffers = np.full((2, self._buffer_size(piece)), 0, self.dtype)  # written, so no page faults later
         self.state["piece"] = piece
         self.state["front"], self.state["back"] = (buffer.ctypes.data for buffer in self._buffers)
-        self._native = Native(load("host.kernels.series:process", self.dtype.name).address, self.state.ctypes.data)
+        self._kernel = load("host.kernels.series:process", self.dtype.name)
+        self._native = Native(self._kernel.address, self.state.ctypes.data)
         return self._native
 
     def _buffer_size(self, frames: int) -> int:
@@ -96,7 +109,8 @@ class Series(Plugin):
         if not len(block):
             return np.empty((0, step.out_channels), self.dtype)
         try:
-            result = step.process(block if step.trusted else block.copy())
+            with blamed(step.name, step.is_native):
+                result = step.process(block if step.is_native else block.copy())
         except ValueError:
             # The engine looks for NaN anyway and consumes nothing if it finds any, which saves us a pass.
             if not isinstance(step, Stream) or (finite := self._finite(block)) is block:
@@ -114,6 +128,8 @@ class Series(Plugin):
     def _checked(self, step: Plugin, result: np.ndarray) -> np.ndarray:
         if step.trusted:
             return result
+        if step.is_native:
+            return self._finite(result)
         if np.ndim(result) != 2 or np.shape(result)[1] != step.out_channels:
             got = "None" if result is None else f"shape {np.shape(result)}"
             raise ValueError(f"{step.name} returned {got}; return an array of shape (frames, {step.out_channels})")
@@ -126,6 +142,12 @@ class Series(Plugin):
             return block
         self.state["non_finite"] += good.size - np.count_nonzero(good)
         return np.where(good, block, 0)
+
+
+def _max_output(steps: Sequence[Plugin], frames: int) -> int:
+    for step in steps:
+        frames = step.max_output(frames)
+    return frames
 
 
 def _shift(step: Plugin) -> int:

@@ -29,6 +29,10 @@ class Slot:
         return dict(self.plugin.values)
 
     @property
+    def readings(self) -> dict[str, Any]:
+        return self.plugin.readings()
+
+    @property
     def can_bypass(self) -> bool:
         """False for `resample`, `mix`, and whatever else changes the rate or drops channels."""
         return self._blend is not None

@@ -1,10 +1,33 @@
 """A stream of the engine as a plugin."""
 
+import os
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from rtresample.catalog import load_design
+from rtresample.errors import UsageError, describe
 from rtresample.host.plugin import Native, Plugin
+from rtresample.records import Design
+
+
+def checked_design(value: Any, owner: str, *, resampler: bool) -> Design:
+    try:
+        is_file = isinstance(value, str | os.PathLike) and os.path.isfile(value)
+        design = _from_file(value, os.path.abspath(value), os.path.getmtime(value)) if is_file else load_design(value)
+    except (OSError, TypeError, ValueError) as error:
+        raise UsageError(f"{owner}: {describe(error)}") from None
+    if (design.kind == "resampler") != resampler:
+        other = "decimate design=..." if resampler else "resample rate=... quality=..."
+        raise UsageError(f'{owner} cannot run a design of kind {design.kind!r}; use "{other}"')
+    return design
+
+
+@lru_cache(maxsize=8)
+def _from_file(path: Any, *_identity: object) -> Design:
+    """A spec takes seconds to build, and a batch makes a chain for each file."""
+    return load_design(path)
 
 
 class Stream(Plugin):

@@ -4,7 +4,7 @@ from typing import Any
 
 from rtresample.errors import UsageError
 from rtresample.host.parameter import Parameter
-from rtresample.host.stream import Stream
+from rtresample.host.stream import Stream, checked_design
 from rtresample.rates import Rate, exact_rate, parse_rate
 
 
@@ -29,7 +29,11 @@ class Resample(Stream):
     bypassable = False
 
     def set(self, name: str, value: Any) -> None:
-        super().set(name, checked_rate(value, self.name) if name == "rate" else value)
+        if name == "rate":
+            value = checked_rate(value, self.name)
+        elif name == "quality" and value is not None:
+            value = checked_design(value, self.name, resampler=True)
+        super().set(name, value)
 
     def prepare(self, rate: Rate, channels: int) -> None:
         if self.values["rate"] is None:

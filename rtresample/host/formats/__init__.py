@@ -1,1 +1,39 @@
-"""Other people's plugins. Each format's module has `find(name)`, which returns a plugin with its default values."""
+"""Other people's plugins.
+
+Each format's module has `find(name, folder)`, which returns a plugin with its default values, and `offers()`.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from rtresample.errors import UsageError
+from rtresample.host.plugin import Plugin
+
+
+class Offer(NamedTuple):
+    """Something installed. `load` raises if it is broken, or cannot be in a chain."""
+
+    name: str
+    load: Callable[[], Plugin]
+    is_slow: bool = False  # so a listing only names it
+
+
+def broken(name: str, problem: str) -> Offer:
+    def fail() -> Plugin:
+        raise ValueError(problem)
+
+    return Offer(name, fail)
+
+
+def unknown(name: str, known: Sequence[str], variable: str = "") -> UsageError:
+    """`variable` is the one that holds the format's search path."""
+    from difflib import get_close_matches
+
+    def last_word(name: str) -> str:
+        return name.lower().replace(":", "/").rstrip("/").rpartition("/")[2]
+
+    names = {last_word(name): name for name in reversed(known)}
+    if nearest := get_close_matches(last_word(name), names, 1, 0.7):
+        return UsageError(f"no plugin {name!r}; did you mean {names[nearest[0]]!r}?")
+    cure = "'rtresample plugins' lists them" + (f", and {variable} says where to look" if variable else "")
+    return UsageError(f"no plugin {name!r}; {cure}")

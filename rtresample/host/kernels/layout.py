@@ -14,3 +14,14 @@ SERIES = _layout("steps count piece channels out_channels front back fed made no
 DRY = _layout("ring mask written read channels out_channels glide")
 GAIN = _layout("channels glides")
 MIX = _layout("channels out_channels matrix")
+EQ = _layout("channels glides shape memory", "rate g k dry band low")
+LIMITER = _layout("channels glides length mask delayed gains needs times now head tail total", "rate envelope deepest")
+METER = _layout("channels levels frames", "decay")
+LEVEL = _layout("clipped", "peak energy recent")
+PORTS = _layout(
+    "run handles copies channels out_channels inputs sources targets controls glides count atoms headers used"
+)
+
+EQ_SHAPES = ("peak", "lowshelf", "highshelf", "lowpass", "highpass", "bandpass", "notch", "allpass")
+UNITY = 1 << 40  # the limiter's gains are whole multiples of 1 / UNITY, so that their running sum cannot drift
+PORT_FRAMES = 256  # in each audio buffer of a LADSPA or LV2 plugin

@@ -1,0 +1,44 @@
+"""The `meter` plugin."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from rtresample.host.kernels.layout import LEVEL, METER
+from rtresample.host.plugin import KernelPlugin, new_state
+from rtresample.rates import Rate
+
+_RECENT_SECONDS = 0.3
+_SILENCE = 1e-10  # JSON has no minus infinity
+
+
+def decibels(amplitude: np.ndarray) -> Any:
+    """A float, or a list of them."""
+    return (20 * np.log10(np.maximum(amplitude, _SILENCE))).tolist()
+
+
+class Meter(KernelPlugin):
+    """Measure each channel's peak and RMS level, and leave the audio as it is."""
+
+    name = "meter"
+    trusted = True
+
+    def prepare(self, rate: Rate, channels: int) -> None:
+        self._levels = np.zeros(channels, LEVEL)
+        decay = math.exp(-1 / (_RECENT_SECONDS * rate))
+        self.use_kernel("meter:process", new_state(METER, channels=channels, levels=self._levels, decay=decay))
+
+    def readings(self) -> dict[str, Any]:
+        levels = self._levels.copy()
+        return {
+            "peak_db": decibels(levels["peak"]),
+            "rms_db": decibels(np.sqrt(levels["energy"] / max(int(self.state["frames"]), 1))),
+            "recent_db": decibels(np.sqrt(levels["recent"])),
+            "clipped": levels["clipped"].tolist(),
+        }
+
+    def summary(self) -> str:
+        readings = self.readings()
+        peak, rms = (" ".join(f"{level:.1f}" for level in readings[key]) for key in ("peak_db", "rms_db"))
+        return f"peak {peak} dBFS, RMS {rms} dBFS, {sum(readings['clipped'])} samples past full scale"

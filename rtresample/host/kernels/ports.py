@@ -1,0 +1,48 @@
+"""Run the copies of a LADSPA or LV2 plugin, which take a float32 buffer for each port."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from rtresample.host.kernels.glide import advance, glide_at, is_moving
+from rtresample.host.kernels.layout import PORT_FRAMES, PORTS
+from rtresample.native.intrinsics import call, flush_denormals, pointer, record, restore_denormals
+
+_GLIDE_FRAMES = 8  # a control port holds one value for each call, so a glide is a staircase of short calls
+
+
+def process(dtype: str) -> Callable[..., int]:
+    real = np.dtype(dtype).type
+
+    def run(state: int, source: int, frames: int, target: int) -> int:
+        ports = record(state, PORTS)
+        x, y = pointer(source, real), pointer(target, real)
+        sources, targets = pointer(ports.sources, np.float32), pointer(ports.targets, np.float32)
+        controls = pointer(ports.controls, np.float32)
+        handles, headers = pointer(ports.handles, np.int64), pointer(ports.headers, np.int64)
+        channels, out_channels, done = ports.channels, ports.out_channels, 0
+        ports.used = 1
+        mode = flush_denormals()
+        while done < frames:
+            count = min(frames - done, PORT_FRAMES)
+            for index in range(ports.count):
+                if is_moving(glide_at(ports.glides, index)):
+                    count = min(count, _GLIDE_FRAMES)
+            for index in range(ports.count):
+                controls[index] = advance(glide_at(ports.glides, index), count)
+            for index in range(ports.atoms):  # an event buffer's first 8 bytes say that it is empty, or its room
+                pointer(headers[2 * index], np.int64)[0] = headers[2 * index + 1]
+            for port in range(ports.inputs):
+                first = done * channels + port % channels
+                for frame in range(count):
+                    sources[port * PORT_FRAMES + frame] = x[first + frame * channels]
+            for copy in range(ports.copies):
+                call(ports.run, (handles[copy], count))
+            for port in range(out_channels):
+                for frame in range(count):
+                    y[(done + frame) * out_channels + port] = targets[port * PORT_FRAMES + frame]
+            done += count
+        restore_denormals(mode)
+        return frames
+
+    return run

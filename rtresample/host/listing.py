@@ -1,0 +1,52 @@
+"""What is installed, described for `rtresample plugins`."""
+
+import math
+from typing import Any
+
+from rtresample.errors import UsageError, describe
+from rtresample.host.formats import Offer
+from rtresample.host.formats.ports import PortPlugin
+from rtresample.host.loading import spelling
+from rtresample.host.parameter import Parameter
+from rtresample.host.plugin import Plugin
+
+NOMINAL_RATE = 48000  # for ranges that depend on the rate
+
+
+def described(plugin: Plugin, name: str) -> dict[str, Any]:
+    parameters, inputs, outputs = plugin.parameters, None, None
+    if isinstance(plugin, PortPlugin):
+        parameters, inputs, outputs = plugin.parameters_at(NOMINAL_RATE), plugin.inputs, plugin.outputs
+    return {
+        "name": name,
+        "title": plugin.title,
+        "inputs": inputs,
+        "outputs": outputs,
+        "native": plugin.is_native,
+        "parameters": [_parameter(parameter, spelling(plugin, parameter.name)) for parameter in parameters],
+    }
+
+
+def listed(offer: Offer) -> dict[str, Any]:
+    """A plugin's description, or else its name with the `problem` of a broken one or why it is `unsupported`."""
+    if offer.is_slow:
+        return {"name": offer.name}
+    try:
+        return described(offer.load(), offer.name)
+    except Exception as error:
+        kind = "unsupported" if isinstance(error, UsageError) else "problem"
+        return {"name": offer.name, kind: describe(error).removeprefix(offer.name).lstrip(": ")}
+
+
+def _parameter(parameter: Parameter, name: str) -> dict[str, Any]:
+    return {
+        "name": name,
+        "default": parameter.default,
+        "low": parameter.low if math.isfinite(parameter.low) else None,
+        "high": parameter.high if math.isfinite(parameter.high) else None,
+        "unit": parameter.unit if parameter.is_number else "",
+        "whole": parameter.whole,
+        "choices": list(parameter.choices),
+        "fixed": parameter.fixed,
+        "range": parameter.span,
+    }
