@@ -35,6 +35,8 @@ def to_bytes(design: Design) -> bytes:
         for name, bank in zip(_BANKS, design.banks(), strict=True):
             header[name] = {"first": bank.first.tolist(), "down": bank.down}
             arrays[name] = bank.taps
+    if design.hold is not None:
+        arrays["hold"] = design.hold
     buffer = io.BytesIO()
     np.savez(buffer, header=np.frombuffer(json.dumps(header, allow_nan=False).encode(), np.uint8), **arrays)
     return buffer.getvalue()
@@ -71,7 +73,10 @@ def _unpack(archive: zipfile.ZipFile) -> Design:
     analysis, synthesis = (_bank(header[name], _array(archive, name, "<f8")) for name in _BANKS)
     if (analysis.up, analysis.down) != (synthesis.down, synthesis.up):
         raise ValueError("the banks do not fit each other")
-    return Design(kind, spec, figures, analysis=analysis, synthesis=synthesis)
+    hold = _array(archive, "hold", "<f8") if kind == "downsampler" else None
+    if hold is not None and not (hold.shape[1:] == synthesis.taps.shape and 1 < len(hold) <= 64):
+        raise ValueError("the hold does not fit its bank")
+    return Design(kind, spec, figures, analysis=analysis, synthesis=synthesis, hold=hold)
 
 
 def _array(archive: zipfile.ZipFile, name: str, dtype: str) -> np.ndarray:

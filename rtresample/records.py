@@ -3,10 +3,18 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from rtresample.bank import Bank
 from rtresample.kernel import Kernel
 
 KINDS = ("resampler", "interpolator", "downsampler")
+MAX_MULTIPLE = 64
+
+
+def hold_offsets(count: int) -> np.ndarray:
+    """Chebyshev's points over the time from one frame to the next, both included."""
+    return np.sin(np.linspace(0, np.pi / 2, count)) ** 2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -19,6 +27,7 @@ class Design:
     kernel: Kernel | None = None
     analysis: Bank | None = None  # full rate to kept values
     synthesis: Bank | None = None  # and back
+    hold: np.ndarray | None = None  # a downsampler's analog hold: `synthesis.taps` at each of the `hold_offsets`
 
     def __repr__(self) -> str:
         return f"<{self.kind} design: delay {self.figures['delay']}, error {self.figures['error']:.4g}>"
@@ -28,3 +37,21 @@ class Design:
         if self.analysis is None or self.synthesis is None:
             raise ValueError("this is a resampler design, for 'convert'; give an interpolator or a downsampler")
         return self.analysis, self.synthesis
+
+    def synthesis_at(self, multiple: int) -> Bank:
+        """The synthesis bank for an output at a whole multiple of the original rate."""
+        bank = self.banks()[1]
+        if multiple not in range(1, MAX_MULTIPLE + 1):
+            raise ValueError(f"the hold runs at a whole multiple of the rate, from 1 to {MAX_MULTIPLE}, not {multiple}")
+        if multiple == 1:
+            return bank
+        if self.hold is None:
+            raise ValueError(
+                "only a downsampler rebuilds between the samples; raise the rate with 'convert' afterwards"
+            )
+        known, wanted = (
+            np.cos(np.outer(np.arccos(2 * offsets - 1), np.arange(len(self.hold))))
+            for offsets in (hold_offsets(len(self.hold)), np.arange(multiple) / multiple)
+        )
+        taps = wanted @ np.linalg.inv(known) @ self.hold.swapaxes(0, 1)
+        return Bank(taps.reshape(-1, bank.width), bank.first.repeat(multiple), bank.down)

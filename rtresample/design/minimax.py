@@ -1,12 +1,12 @@
-"""Make the largest of many sums of squares least, by a primal-dual interior-point method."""
+"""Make the largest of many Euclidean norms least: a second-order cone program, by a primal-dual interior method."""
 
 from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg, sparse
 
-_GAP = 1e-3  # of the squared error: 0.004 dB
-_MAX_STEPS = 80
+_GAP = 5e-4  # 0.004 dB
+_MAX_STEPS = 60
 
 
 class Solution(NamedTuple):
@@ -22,55 +22,84 @@ def minimax(rows: np.ndarray, target: np.ndarray, group: np.ndarray, limits: np.
     # Errors reach -190 dB, so step away from the least-squares answer in an orthonormal basis, in units of its error.
     basis, triangle = linalg.qr(rows, mode="economic", check_finite=False)
     start = basis.T @ target
-    member = sparse.csr_array((np.ones(len(group)), (group, np.arange(len(group)))))
-    count = member.shape[0]
-    free = np.arange(count) < count - len(limits)
     residual = basis @ start - target
-    unit = np.sqrt((member @ residual**2)[free].max())
-    residual /= unit
-    ceiling = np.concatenate([np.zeros(free.sum()), (limits / unit) ** 2])
+    norms = np.sqrt(np.bincount(group, residual**2))
+    free = np.arange(len(norms)) < len(norms) - len(limits)
+    unit = max(norms[free].max(), 1e-300)
+    cones = _Cones(group, len(norms))
 
-    x, level = np.zeros(len(start)), 1.5
-    slack = np.maximum(level * free + ceiling - member @ residual**2, 0.1 * (free + ceiling))
-    price = 1 / (slack * free.sum())
+    # The unknowns are the step and the error. They put `matrix @ y + offset` in the cones: each bound, then its rows.
+    matrix = linalg.block_diag(free[:, None], basis)
+    offset = np.concatenate([np.zeros(free.sum()), limits, residual]) / unit
+    y = 2 * np.eye(1, matrix.shape[1])[0]
+    slack = matrix @ y + offset
+    slack[: len(norms)] = np.maximum(slack[: len(norms)], 2 * norms / unit)
+    price = cones.identity / free.sum()
     for _ in range(_MAX_STEPS):
-        squares = member @ residual**2
-        excess = squares - level * free - ceiling
-        if price @ slack < _GAP * level and (excess < _GAP * (level * free + 0.1 * ceiling)).all():
+        missing = matrix @ y + offset - slack
+        if slack @ price < _GAP * y[0] and np.abs(missing).max() < 0.1 * _GAP * y[0]:
             break
-        slopes = np.column_stack([(member * (2 * residual)).tocsr() @ basis, -1.0 * free])
-        matrix = _gram(slopes, price / slack)
-        matrix[:-1, :-1] += _gram(basis, 2 * price[group])
-        factor = _cholesky(matrix)
-        aim = np.zeros(count)
+        scaling = _Scaling(cones, slack, price)
+        scaled, point, lacking = scaling.shrink(matrix), scaling.shrink(slack), scaling.shrink(missing)
+        normal = scaled.T @ scaled
+        factor = linalg.cho_factor(normal + 1e-14 * np.diag(np.diag(normal)), check_finite=False)
+        unpriced = np.eye(1, len(y))[0] - matrix.T @ price
+        aim = -point
         for corrector in (False, True):  # Mehrotra's predictor, then his corrector
-            pull = (aim + price * (excess + slack)) / slack
-            step = -linalg.cho_solve(factor, slopes.T @ pull + np.eye(1, len(matrix), len(x))[0])
-            change = basis @ step[:-1]
-            slack_step = -(excess + slack) - slopes @ step
-            price_step = (aim - price * slack_step) / slack - price
-            reach = min(_reach(slack, slack_step), _reach(price, price_step))
+            step = linalg.cho_solve(factor, scaled.T @ (aim - lacking) - unpriced, check_finite=False)
+            slack_step = scaled @ step + lacking
+            price_step = aim - slack_step
+            reach = min(cones.reach(point, slack_step), cones.reach(point, price_step))
             if not corrector:
-                left = (slack + reach * slack_step) @ (price + reach * price_step) / (slack @ price)
-                aim = max(left**2, 0.1) * (slack @ price) / count - reach * slack_step * price_step
-        x, level = x + reach * step[:-1], level + reach * step[-1]
-        residual, slack, price = residual + reach * change, slack + reach * slack_step, price + reach * price_step
-
-    weights = price[group]
-    lowest = residual - basis @ linalg.cho_solve(_cholesky(_gram(basis, weights)), basis.T @ (weights * residual))
-    bound = (weights @ lowest**2 - price @ ceiling) / price[free].sum()
-    return Solution(linalg.solve_triangular(triangle, start + unit * x), float(unit * np.sqrt(max(bound, 0))))
+                centre = (1 - reach) ** 2 * (point @ point) / len(norms) * cones.identity
+                aim = cones.divide(centre - cones.multiply(slack_step, price_step), point) - point
+        y, slack = y + reach * step, slack + reach * (matrix @ step + missing)
+        price = price + reach * scaling.shrink(price_step)
+    bound = max(float(-unit * offset @ price), 0.0)
+    return Solution(linalg.solve_triangular(triangle, start + unit * y[1:]), bound)
 
 
-def _gram(rows: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    scaled = rows * np.sqrt(weights)[:, None]
-    return scaled.T @ scaled
+class _Cones:
+    """The algebra of many cones at once. A vector holds every cone's head, and then the rows of all their tails."""
+
+    def __init__(self, group: np.ndarray, count: int) -> None:
+        self.owner = np.concatenate([np.arange(count), group])
+        self.identity = 1.0 * (np.arange(len(self.owner)) < count)
+        self.sign = 2 * self.identity - 1
+        self._members = sparse.csr_array((np.ones(len(self.owner)), (self.owner, np.arange(len(self.owner)))))
+
+    def dot(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+        """Each cone's inner product, repeated for each of its entries. `v` may have columns."""
+        return (self._members @ (u * v) if v.ndim == 1 else (self._members * u).tocsr() @ v)[self.owner]
+
+    def size(self, u: np.ndarray) -> np.ndarray:
+        return np.sqrt(self.dot(self.sign * u, u))
+
+    def multiply(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+        return np.where(self.identity, self.dot(u, v), u[self.owner] * v + v[self.owner] * u)
+
+    def divide(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+        head = self.dot(self.sign * v, u) / self.size(v) ** 2
+        return np.where(self.identity, head, (u - head * v) / v[self.owner])
+
+    def reach(self, point: np.ndarray, step: np.ndarray) -> float:
+        """The longest part of a step that stays clearly inside."""
+        square = self.size(point) ** 2
+        middle, product = self.dot(self.sign * point, step) / square, self.dot(self.sign * step, step) / square
+        return float(1 / max(1, (np.sqrt(np.maximum(middle**2 - product, 0)) - middle).max() / 0.97))
 
 
-def _cholesky(matrix: np.ndarray) -> tuple[np.ndarray, bool]:
-    return linalg.cho_factor(matrix + 1e-12 * np.diag(np.diag(matrix)), check_finite=False)
+class _Scaling:
+    """Nesterov and Todd's: the map that shrinks the slack to the point that its inverse takes the price to."""
 
+    def __init__(self, cones: _Cones, slack: np.ndarray, price: np.ndarray) -> None:
+        self._cones, self._factor = cones, np.sqrt(cones.size(price) / cones.size(slack))
+        slack, price = slack / cones.size(slack), price / cones.size(price)
+        middle = (cones.sign * slack + price) / np.sqrt(2 + 2 * cones.dot(slack, price))
+        self._axis = (middle + cones.identity) / np.sqrt(middle[cones.owner] + 1)
 
-def _reach(values: np.ndarray, step: np.ndarray) -> float:
-    """The longest part of a step that keeps the values clearly positive."""
-    return float(1 / max(1, (-step / values).max() / 0.95))
+    def shrink(self, values: np.ndarray) -> np.ndarray:
+        mirrored = self._cones.dot(self._axis, values).T
+        mirrored *= self._axis * self._factor
+        mirrored -= values.T * (self._cones.sign * self._factor)
+        return mirrored.T

@@ -7,6 +7,8 @@ from typing import Any, Self
 import numpy as np
 
 MAX_ORDER = 24
+DEFAULT_ORDER, DEFAULT_ROLLOFF_DB = 12, 12  # of a fit
+ROLLOFFS_DB = (6, 12, 18, 24)  # to an octave
 _SLOWEST, _FASTEST = 1e-5, 50.0
 
 
@@ -24,7 +26,9 @@ class Model:
         if not (len(num) and len(den) and np.isfinite(num).all() and np.isfinite(den).all()):
             raise ValueError("num and den must be finite and not all zero")
         if len(num) >= len(den):
-            raise ValueError("not strictly proper, so its samples have infinite power; give den a higher degree than num")
+            raise ValueError(
+                "not strictly proper, so its samples have infinite power; give den a higher degree than num"
+            )
         if len(den) - 1 > MAX_ORDER:
             raise ValueError(f"order {len(den) - 1} is past the limit of {MAX_ORDER}; use fewer poles")
         sizes = np.abs(np.concatenate([num, den]))
@@ -51,6 +55,11 @@ class Model:
 
     def response(self, radians: np.ndarray) -> np.ndarray:
         return np.polyval(self.num, 1j * radians) / np.polyval(self.den, 1j * radians)
+
+    def slowed(self, factor: float) -> Self:
+        """The same sound, sampled `factor` times as fast."""
+        powers = factor ** np.arange(len(self.den))[::-1]
+        return self.of(self.num * powers[self.rolloff :], self.den * powers)
 
     def table(self) -> dict[str, list[float]]:
         return {"num": self.num.tolist(), "den": self.den.tolist()}

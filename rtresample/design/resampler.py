@@ -12,6 +12,7 @@ import numpy as np
 from scipy import linalg
 
 from rtresample.design.minimax import minimax
+from rtresample.design.model import Model
 from rtresample.kernel import Kernel
 from rtresample.records import Design
 
@@ -19,32 +20,33 @@ _KNOTS = 3
 _PILOT_ORDER, _MAX_ORDER = 14, 18
 _IMAGES = 2 * np.arange(-2 * _KNOTS, 2 * _KNOTS)  # the spline itself silences the rest
 _EDGE = 1e-9  # a band includes its edge, however that was rounded
+_PHASES = 16  # the worst of these is within 0.05 dB of the worst of all
+_QUIETEST = 1e-5  # a model's notch must not leave the filter free there
 _ROUNDING = 1e-12  # an error this small is float64's own
 
 Level = Callable[[np.ndarray], np.ndarray]
 
 
-def design_resampler(spec: dict[str, Any], level: Level = np.ones_like) -> Design:
-    """`level` gives the signal's amplitude at each frequency, at most 1."""
-    tones = _tones(spec, 10)
+def design_resampler(spec: dict[str, Any]) -> Design:
+    level, tones = _level(spec), _tones(spec, 10)
     pilot = _Problem(spec, level, _tones(spec, 3), _PILOT_ORDER).least_error()
     # Each order takes 14 dB off the spline's own images. Too many would spend look-ahead on a smooth start.
     wanted_db = -_db(pilot) + 15 + spec["slope_db"] * np.log2(2 * _KNOTS - 1)
     problem = _Problem(spec, level, tones, int(np.clip(np.ceil(wanted_db / 14), 4, _MAX_ORDER)))
     coefficients, bound = problem.solve(max(pilot, _ROUNDING))
     shape = (coefficients, problem.order, _KNOTS, spec["delay"], spec["stopband"])
-    figures = measure(Kernel(*shape, 0.0), spec, level)
+    figures = measure(Kernel(*shape, 0.0), spec)
     figures = {"optimum": min(bound, figures["error"]), **figures}
     return Design("resampler", spec, figures, kernel=Kernel(*shape, figures["floor_db"]))
 
 
-def measure(kernel: Kernel, spec: dict[str, Any], level: Level = np.ones_like) -> dict[str, Any]:
+def measure(kernel: Kernel, spec: dict[str, Any]) -> dict[str, Any]:
     """The figures of a kernel, from its Fourier transform on a finer grid than the solver's."""
     tones = _tones(spec, 24)
     frequencies = tones[:, None] + _IMAGES
     response = kernel.response(frequencies)
     wrong = np.abs(response - (np.abs(frequencies) <= spec["passband"] + _EDGE))
-    squares = ((_weights(spec, level, frequencies) * wrong) ** 2).sum(axis=1)
+    squares = ((_weights(spec, _level(spec), frequencies) * wrong) ** 2).sum(axis=1)
     floors = [_stopped(spec, frequencies, response)]
     for ratio in (1.0005, 1.005, 1.05, 1.2):  # going down by little, a tone and its first image are both stopped
         going_down = np.linspace(spec["passband"], ratio, 3 * spec["length"])[:, None] + ratio * _IMAGES
@@ -56,7 +58,17 @@ def measure(kernel: Kernel, spec: dict[str, Any], level: Level = np.ones_like) -
         "passband_db": _db(wrong[np.abs(frequencies) <= spec["passband"] + _EDGE].max()),
         "floor_db": _db(max(floors)),
         "peak_db": _db(np.abs(response).max()),
+        "overlap_db": _db(np.abs(response[:, np.isin(_IMAGES, (-2, 0))]).sum(axis=1).max()),
     }
+
+
+def _level(spec: dict[str, Any]) -> Level:
+    """The signal's amplitude at each frequency, at most 1."""
+    if "model" not in spec:
+        return np.ones_like
+    model = Model.of(**spec["model"])
+    peak = np.abs(model.response(np.append(np.linspace(0, 4 * np.pi, 4096), model.poles.imag))).max()
+    return lambda frequencies: np.maximum(np.abs(model.response(np.pi * frequencies)) / peak, _QUIETEST)
 
 
 def _db(amplitude: float) -> float:
@@ -120,9 +132,22 @@ class _Problem:
             [target.ravel(), np.zeros(target.size * (len(rows) - 1)), own * far / folded[:, 0]]
         )
         self.group = np.concatenate([np.tile(group, len(rows)), group[::_KNOTS]])
-        points = int(4 * spec["length"] * (spec["stopband"] - spec["passband"])) + 16
-        between = np.linspace(spec["passband"], spec["stopband"], points + 2)[1:-1]
-        self.transition = self._waves(between, self._spline(between))
+        self.transition = self._transition()
+
+    def _transition(self) -> np.ndarray:
+        """The gains to hold down between the bands: of a tone alone, or added to its mirror image at every phase."""
+        passband, stopband = self.spec["passband"], self.spec["stopband"]
+        paired = self.spec["limit_overlap"] and stopband > 1
+        low, high = (min(passband, 2 - stopband), 1) if paired else (passband, stopband)
+        between = np.linspace(low, high, int(4 * self.spec["length"] * (high - low)) + 18)[1:]
+        own, mirrored = (self._waves(side, self._spline(side)) for side in (between, 2 - between))
+        if not paired:
+            return own
+        if self.symmetric:
+            return np.hstack([own + mirrored, own - mirrored])
+        turned = np.stack([-mirrored[1], mirrored[0]])
+        phases = 2 * np.pi * np.arange(_PHASES) / _PHASES
+        return np.hstack([own + np.cos(phase) * mirrored + np.sin(phase) * turned for phase in phases])
 
     def _spline(self, frequencies: np.ndarray) -> np.ndarray:
         return np.sinc(frequencies / (2 * _KNOTS)) ** self.order / _KNOTS
