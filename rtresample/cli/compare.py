@@ -85,8 +85,7 @@ def _print(comparison: "Comparison") -> None:
 
     def paragraph(text: str, bullet: str = "") -> None:
         width = min(shutil.get_terminal_size((120, 0)).columns, 120)
-        indent = {"initial_indent": bullet, "subsequent_indent": " " * len(bullet)}
-        print(textwrap.fill(plain(text), width, break_on_hyphens=False, **indent))
+        print(textwrap.fill(bullet + plain(text), width, subsequent_indent=" " * len(bullet), break_on_hyphens=False))
 
     excerpt, job, results = comparison.excerpt, comparison.reference.job, comparison.results
     paragraph(" ".join([f"{excerpt.name}, {job.in_rate} to {job.out_rate} Hz.", *comparison.setting()]))

@@ -23,12 +23,15 @@ NAMES = ("kaiser", "equiripple", "minimum-phase", "cubic", "linear")
 _KNOTS, _ORDER = 32, 6
 _DEEPEST_DB = 215  # more taps than reach this would only design rounding error
 _MINIMUM_PHASE_DB = 130
+_TRIM_DB = 6  # less slack only trims a design's own figures, and would cost its rivals on the worst tone
 _FINEST_INTERPOLATOR = 1280  # knots to a frame
 
 
 def conventional(name: str, in_rate: Rate, out_rate: Rate, beside: Design) -> Design:
     """One of NAMES. The sincs get the job of the resampler `beside`: its bands, its weights and its look-ahead."""
     delay, passband, stopband, slack_db = (beside.spec[key] for key in ("delay", "passband", "stopband", "slack_db"))
+    if abs(slack_db) < _TRIM_DB:
+        slack_db = 0
     builders = {
         "kaiser": lambda: kaiser(delay, passband, stopband, slack_db),
         "equiripple": lambda: equiripple(delay, passband, stopband, slack_db),

@@ -24,6 +24,10 @@ def libraries(job: Job) -> Iterator[Contender]:
         yield Contender("scipy", "library", about, partial(signal.resample_poly, up=job.up, down=job.down))
 
 
+def absent_libraries() -> list[str]:
+    return [package for package in ("soxr", "samplerate") if not find_spec(package)]
+
+
 def _soxr(job: Job, quality: str, dtype: str) -> Contender:
     import soxr
 

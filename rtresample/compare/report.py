@@ -16,7 +16,6 @@ from rtresample.compare.columns import Column, tables
 from rtresample.compare.playback import playback
 from rtresample.compare.results import Comparison, Curve, Result
 
-LOWEST_RATE = 1000
 _SCRIPTS = ("dom.js", "chart.js", "plots.js", "player.js", "listen.js", "abx.js", "page.js")
 _SWEEP_FLOOR_DB = -180
 _SWEEP_COLOURS = "inferno"

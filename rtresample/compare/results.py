@@ -9,6 +9,7 @@ import numpy as np
 
 from rtresample.compare.contender import Family
 from rtresample.compare.excerpt import Excerpt
+from rtresample.compare.libraries import absent_libraries
 from rtresample.compare.reference import Reference
 
 JSON_VERSION = 1
@@ -56,7 +57,9 @@ class Comparison:
         if job.stopband < job.top:
             bands += f", and tones from {job.hertz(job.stopband):.0f} Hz up must be stopped"
         model = [f"H2 and H-inf use {self.model}."] if self.model else []
-        return [*self.excerpt.notes(), f"{bands}.", *model]
+        absent = " ".join(absent_libraries()) if self.mode == "resample" else ""
+        more = [f"More contenders join after 'pip install {absent}'."] if absent else []
+        return [*self.excerpt.notes(), f"{bands}.", *model, *more]
 
     def as_json(self) -> dict[str, Any]:
         job = self.reference.job

@@ -66,8 +66,8 @@ def _designs(sources: Sequence[str], rate: Rate | None) -> dict[str, Design]:
 
 def _model(designs: dict[str, Design], job: Job) -> tuple[str, Level]:
     """That of the first design which has one. The presets' is flat."""
-    for name, design in designs.items():
-        if table := design.spec.get("model"):
-            model = Model.of(**table)
-            return f"the signal model of {name}", lambda angles: np.abs(model.response(angles * job.top))
-    return "the presets' signal model, a flat spectrum", np.ones_like
+    name = next((name for name, design in designs.items() if "model" in design.spec), None)
+    if name is None:
+        return "the presets' signal model, a flat spectrum", np.ones_like
+    model = Model.of(**designs[name].spec["model"])
+    return f"the signal model of {name}", lambda angles: np.abs(model.response(angles * job.top))
