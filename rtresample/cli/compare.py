@@ -87,8 +87,8 @@ def _print(comparison: "Comparison") -> None:
         width = min(shutil.get_terminal_size((120, 0)).columns, 120)
         print(textwrap.fill(bullet + plain(text), width, subsequent_indent=" " * len(bullet), break_on_hyphens=False))
 
-    excerpt, job, results = comparison.excerpt, comparison.reference.job, comparison.results
-    paragraph(" ".join([f"{excerpt.name}, {job.in_rate} to {job.out_rate} Hz.", *comparison.setting()]))
+    results = comparison.results
+    paragraph(" ".join([f"{comparison.excerpt.name}: {comparison.summary()}.", *comparison.setting()]))
     for columns in tables(results[0].figures):
         print()
         rows = [[result.name, *(column.text(result.figures) for column in columns)] for result in results]

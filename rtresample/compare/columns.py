@@ -26,13 +26,13 @@ class Column(NamedTuple):
 # fmt: off
 MAIN = (
     Column("in_band_error_db", "In-band error", "dB", "{:z.1f}",
-           "This sound's error within the judged band, relative to the sound."),
+           "This sound's error in band, relative to the sound."),
     Column("error_db", "Whole error", "dB", "{:z.1f}",
            "This sound's error at all frequencies. A filter's roll-off near the Nyquist frequency counts here."),
     Column("worst_error_db", "Worst tone", "dB", "{:z.1f}",
-           "The largest error of any tone in the judged bands: gain, phase, aliases and images together."),
+           "The largest error of any tone in band or in the stopband: gain, phase, aliases and images together."),
     Column("aliases_db", "Aliases", "dB", "{:z.1f}",
-           "The loudest aliases, images and noise of any tone in the judged bands."),
+           "The loudest aliases, images and noise of any tone in band or in the stopband."),
     Column("passband_hz", "Passband", "Hz", "{:.0f}", "Up to here the gain stays within 0.1 dB.", 1),
     Column("latency_ms", "Latency", "ms", "{:.2f}",
            "The most that a stream's output trails its input, plus any delay in the output itself."),
@@ -43,10 +43,10 @@ MAIN = (
     Column("extra_frames", "Length", "frames", "{:+.0f}", "Frames more than an exact conversion has.", 0),
 )
 DETAIL = (
-    Column("ripple_db", "Ripple", "dB", "{:.5f}", "Highest less lowest gain in the judged band, droop included."),
+    Column("ripple_db", "Ripple", "dB", "{:.5f}", "Highest less lowest gain in band, droop included."),
     Column("phase_error_degrees", "Phase", "deg", "{:.4f}", "The most that the phase departs from a pure delay's."),
     Column("edge_aliases_db", "Edge aliases", "dB", "{:z.1f}",
-           "The loudest aliases and images of any tone outside the judged bands."),
+           "The loudest aliases and images of any tone between the band and the stopband."),
     Column("ringing_before_percent", "Pre-ring", "%", "{:z.1f}", "The largest swing before a step."),
     Column("ringing_before_ms", "Pre-ring", "ms", "{:.2f}", "How long before a step the output passes -60 dB."),
     Column("ringing_after_percent", "Post-ring", "%", "{:z.1f}", "The largest overshoot after a step."),

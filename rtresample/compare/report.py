@@ -41,6 +41,7 @@ def _data(comparison: Comparison) -> dict[str, Any]:
         contender["curves"] = {name: _rounded(curve) for name, curve in result.curves.items()}
         contender["sweep"] = None if result.sweep is None else _picture(result.sweep)
     return data | {
+        "summary": comparison.summary(),
         "tags": comparison.excerpt.tags,
         "setting": [*comparison.setting(), *comparison.excerpt.warnings],
         "tables": [[_column(column, results) for column in table] for table in tables(results[0].figures)],

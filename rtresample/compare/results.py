@@ -11,6 +11,7 @@ from rtresample.compare.contender import Family
 from rtresample.compare.excerpt import Excerpt
 from rtresample.compare.libraries import absent_libraries
 from rtresample.compare.reference import Reference
+from rtresample.compare.weighting import Weighting
 
 JSON_VERSION = 1
 
@@ -46,20 +47,39 @@ class Comparison:
     mode: Mode
     excerpt: Excerpt
     reference: Reference
-    model: str | None
+    model: Weighting | None
     results: list[Result]
     verdict: Verdict
+
+    def summary(self) -> str:
+        job, (frames, channels) = self.reference.job, self.excerpt.samples.shape
+        source, target = (f"{float(rate) / 1000:g} kHz" for rate in (job.in_rate, job.out_rate))
+        what = {
+            "resample": f"{source} to {target}",
+            "rebuild": f"decimated and rebuilt at {source}",
+            "files": f"the source, at {source}, of files at {target}",
+        }[self.mode]
+        return f"{frames / job.in_rate:.1f} s of {'mono' if channels == 1 else 'stereo'}, {what}"
 
     def setting(self) -> list[str]:
         """What a reader must know to read the figures."""
         job = self.reference.job
-        bands = f"The judged band is 0 to {job.hertz(job.passband):.0f} Hz"
-        if job.stopband < job.top:
+        bands = f"In band means 0 to {job.hertz(job.passband):.0f} Hz"
+        if job.rebuilds:
+            bands += ", nine tenths of what band-limited reconstruction can carry"
+        elif self.mode == "resample" and job.stopband < job.top:
             bands += f", and tones from {job.hertz(job.stopband):.0f} Hz up must be stopped"
-        model = [f"H2 and H-inf use {self.model}."] if self.model else []
-        absent = " ".join(absent_libraries()) if self.mode == "resample" else ""
-        more = [f"More contenders join after 'pip install {absent}'."] if absent else []
-        return [*self.excerpt.notes(), f"{bands}.", *model, *more]
+        lines = [*self.excerpt.notes(), f"{bands}."]
+        if self.model:
+            lines.append(f"H2 and H-inf use {self.model.name}.")
+        if self.model and self.model.sensor:
+            lines.append(
+                "The design undoes a sensor's response, its [measured] model. H2 and H-inf allow for that; the other "
+                "figures take this sound as it is, so there the correction counts as error."
+            )
+        if self.mode == "resample" and (absent := absent_libraries()):
+            lines.append(f"More contenders join after 'pip install {' '.join(absent)}'.")
+        return lines
 
     def as_json(self) -> dict[str, Any]:
         job = self.reference.job
@@ -70,7 +90,7 @@ class Comparison:
             "out_rate": job.out_rate,
             "passband_hz": job.hertz(job.passband),
             "stopband_hz": None if job.rebuilds else job.hertz(job.stopband),
-            "model": self.model,
+            "model": self.model.name if self.model else None,
             "contenders": [
                 {"name": r.name, "family": r.family, "about": r.about, "rival_of": r.rival_of, **r.figures}
                 for r in self.results

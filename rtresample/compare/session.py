@@ -2,19 +2,15 @@
 
 from collections.abc import Callable, Sequence
 
-import numpy as np
-
 from rtresample.catalog import load_design
-from rtresample.compare.contender import Job
 from rtresample.compare.excerpt import read_excerpt
 from rtresample.compare.rebuilders import rebuilders, rebuilding_job
 from rtresample.compare.reference import Reference
 from rtresample.compare.resamplers import PRESETS, resamplers, resampling_job
 from rtresample.compare.results import Comparison, short_names
-from rtresample.compare.tones import Level
 from rtresample.compare.trial import trial
 from rtresample.compare.verdict import rebuilding_verdict, resampling_verdict
-from rtresample.design.model import Model
+from rtresample.compare.weighting import weighting
 from rtresample.errors import UsageError
 from rtresample.rates import Rate
 from rtresample.records import Design
@@ -40,14 +36,14 @@ def compare_filters(
         ((name, design),) = designs.items()
         job = rebuilding_job(excerpt.rate, design)
         field = list(rebuilders(name, design, excerpt.samples))
-    reference, (model_name, model) = Reference(job, excerpt.samples), _model(designs, job)
+    reference, model = Reference(job, excerpt.samples), weighting(designs, job)
     results = []
     for done, contender in enumerate(field):
         update(done, len(field))
         results.append(trial(contender, reference, model, with_sweeps))
     if rate:
-        return Comparison("resample", excerpt, reference, model_name, results, resampling_verdict(results))
-    return Comparison("rebuild", excerpt, reference, model_name, results, rebuilding_verdict(results))
+        return Comparison("resample", excerpt, reference, model, results, resampling_verdict(results))
+    return Comparison("rebuild", excerpt, reference, model, results, rebuilding_verdict(results))
 
 
 def _designs(sources: Sequence[str], rate: Rate | None) -> dict[str, Design]:
@@ -62,12 +58,3 @@ def _designs(sources: Sequence[str], rate: Rate | None) -> dict[str, Design]:
         if rate and not design.kernel:
             raise UsageError(f"{name} rebuilds a sound at its own rate; leave out --rate")
     return designs
-
-
-def _model(designs: dict[str, Design], job: Job) -> tuple[str, Level]:
-    """That of the first design which has one. The presets' is flat."""
-    name = next((name for name, design in designs.items() if "model" in design.spec), None)
-    if name is None:
-        return "the presets' signal model, a flat spectrum", np.ones_like
-    model = Model.of(**designs[name].spec["model"])
-    return f"the signal model of {name}", lambda angles: np.abs(model.response(angles * job.top))

@@ -5,7 +5,7 @@ for a perfect contender: its mean is the gain, and all that varies is aliases, i
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import ceil
 
@@ -13,8 +13,7 @@ import numpy as np
 from scipy import optimize
 
 from rtresample.compare.contender import Contender, Job, decibels
-
-Level = Callable[[np.ndarray], np.ndarray]  # a model's amplitude, at radians per input frame
+from rtresample.compare.weighting import Level
 
 _EVEN_TONES = 384
 _LONGEST_PERIOD = 1024  # past it, tones that alias onto each other are too many to play
@@ -106,6 +105,10 @@ class Response:
             "phase_error_degrees": float(np.abs(self.phase_error[1]).max()),
             "worst_error_db": float(decibels(self.aligned_error[guarded].max())),
         }
+
+    def behind(self, sensor: Level) -> "Response":
+        """The response if each tone passes through `sensor` first."""
+        return replace(self, quotients=self.quotients * sensor(self.angles)[:, None])
 
     def norms(self, model: Level) -> dict[str, float]:
         """The H2 and H-infinity norms of the error, for a signal that `model` shapes, relative to the model's own."""

@@ -7,23 +7,26 @@ from rtresample.compare.reference import Reference
 from rtresample.compare.results import Curve, Result
 from rtresample.compare.sweep import sweep_spectrogram
 from rtresample.compare.timing import stream_lag, timed
-from rtresample.compare.tones import Level, Response, measure_tones
+from rtresample.compare.tones import Response, measure_tones
 from rtresample.compare.transients import Transients, measure_transients, settling
+from rtresample.compare.weighting import Weighting
 
 _SHOWN_FRAMES = 26  # of the lower rate, either side of an impulse or a step
 
 
-def trial(contender: Contender, reference: Reference, model: Level, with_sweep: bool) -> Result:
+def trial(contender: Contender, reference: Reference, model: Weighting, with_sweep: bool) -> Result:
     job = reference.job
     settle = settling(contender, job)
     response, transients = measure_tones(contender, job, settle), measure_transients(contender, job, settle)
     output, speed = timed(contender, job, reference.input)
     score = reference.score(reference.aligned(output, response.delay * float(job.ratio))[0])
     lag = stream_lag(contender, job)
+    # The others get the signal clean, which can only help them.
+    modelled = response.behind(model.sensor) if model.sensor and contender.family == "ours" else response
     figures = {
         **score.figures,
         **response.figures(),
-        **response.norms(model),
+        **modelled.norms(model.level),
         **transients.ringing(job, response.delay),
         "latency_ms": None if lag is None else 1000 * max(0.0, lag + response.delay / float(job.in_rate)),
         "speed": speed,

@@ -134,7 +134,7 @@ def _edge_aliases(ours: Sequence[Result]) -> Iterator[Finding]:
         if (level := design.figures["edge_aliases_db"]) > -60:
             text = f"{design.name} lets tones near the Nyquist frequency alias at up to {level:.1f} dB"
             yield Finding(
-                "loss", f"{text}; they land above the judged band. A longer filter, such as high, stops them."
+                "loss", f"{text}; they land out of band. A longer filter, such as high, stops them."
             )
 
 

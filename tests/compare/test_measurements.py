@@ -15,6 +15,7 @@ from rtresample.compare.timing import stream_lag, timed
 from rtresample.compare.tones import measure_tones
 from rtresample.compare.transients import measure_transients, settling
 from rtresample.compare.trial import trial
+from rtresample.compare.weighting import Weighting
 
 DOUBLING, HALVING, SAME = Job(1000, 2000), Job(2000, 1000), Job(1000, 1000)
 LINEAR = fir([0.5, 1, 0.5], up=2)
@@ -130,7 +131,7 @@ def holding_back(frames, chunk):
 def test_latency_is_the_worst_wait_plus_the_delay_in_the_output():
     assert stream_lag(contender(None, holding_back(10, 64)), SAME) == approx(0.073)
     late = contender(fir([0, 0, 0, 1.0], centre=0).convert, holding_back(10, 1))
-    result = trial(late, Reference(SAME, notes(1000, 1, [100])), np.ones_like, with_sweep=False)
+    result = trial(late, Reference(SAME, notes(1000, 1, [100])), Weighting(), with_sweep=False)
     assert result.figures["latency_ms"] == approx(13)
     assert stream_lag(LINEAR, DOUBLING) is None
 

@@ -19,7 +19,6 @@ const shape = (tag, attributes = {}, ...children) =>
 const button = (label, onclick) => element("button", { onclick }, label);
 const swatch = (colour) => element("span", { class: "swatch", style: `--colour:${colour}` });
 const short = (number, digits = 6) => String(Number(number.toPrecision(digits)));
-const kilohertz = (hertz) => `${short(hertz / 1000)} kHz`;
 
 function pressOnly(buttons, chosen) {
   for (const each of buttons) each.setAttribute("aria-pressed", each === chosen);

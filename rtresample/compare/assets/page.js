@@ -7,13 +7,7 @@ const COLOURS = [
 const OUTCOMES = { win: "Where we win", tie: "Where it is level", loss: "Where we lose" };
 
 function showHeading() {
-  const { rate, seconds, channels } = report.input;
-  const job = {
-    resample: `${kilohertz(rate)} to ${kilohertz(report.out_rate)}`,
-    rebuild: `Samples dropped and rebuilt at ${kilohertz(rate)}`,
-    files: `Files at ${kilohertz(report.out_rate)} against their source at ${kilohertz(rate)}`,
-  }[report.mode];
-  byId("summary").textContent = [job, `${seconds.toFixed(1)} s`, channels === 1 ? "mono" : "stereo"].join(" · ");
+  byId("summary").textContent = report.summary;
   byId("tags").textContent = Object.entries(report.tags).map(([name, text]) => `${name}: ${text}`).join(" · ");
   byId("setting").textContent = report.setting.join(" ");
   for (const section of document.querySelectorAll("section:not([hidden])")) {
