@@ -34,7 +34,7 @@ def _recognise(source: Source) -> Reader:
     head = source.peek(64)
     if not head:
         raise ValueError(f"{source.name}: is empty; there is no audio to read")
-    if head.startswith(b".snd") and (reader := open_au(source)):
+    if head.startswith((b".snd", b"dns.")) and (reader := open_au(source)):
         return reader
     if container := _container(source, head):
         if container.open():

@@ -1,5 +1,6 @@
 """Bytes from a file or a pipe, with look-ahead on both."""
 
+import errno
 import io
 import os
 import stat
@@ -27,6 +28,10 @@ class Source:
         is_stdin = path == "-"
         if is_stdin and sys.stdin.isatty():
             raise UsageError("standard input is a terminal; pipe audio into it, or name a file")
+        if not is_stdin and os.path.isdir(path):
+            raise IsADirectoryError(
+                errno.EISDIR, "is a folder; name a file, or use 'rtresample batch'", os.fspath(path)
+            )
         self.name = "standard input" if is_stdin else os.fspath(path)
         self.file = io.FileIO(sys.stdin.fileno(), closefd=False) if is_stdin else io.FileIO(self.name)
         status = os.fstat(self.file.fileno())
@@ -98,3 +103,23 @@ class Source:
 
     def close(self) -> None:
         self.file.close()
+
+
+class SourceFile:
+    """A source for a library to read. It has no name, so only the content decides the format."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self.tell = lambda: source.position
+        self.seekable = lambda: source.size is not None
+
+    def read(self, count: int = -1) -> bytes:
+        """Unlike a file's, this does not allocate whatever size a damaged header asks for."""
+        return self._source.read(sys.maxsize if count < 0 else count)
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        position = offset + (0, self._source.position, self._source.size or 0)[whence]
+        if position >= 2**40:
+            return -1
+        self._source.seek(max(position, 0))
+        return self._source.position if position >= 0 else -1

@@ -4,25 +4,29 @@ from contextlib import suppress
 from typing import Any
 
 from rtresample.files.blocks import Reader
+from rtresample.files.codecs.ogg import TWO_PAGES, OggEnds
 from rtresample.files.containers.chunked import ChunkedReader
 from rtresample.files.metadata import Metadata
-from rtresample.files.source import Source
+from rtresample.files.source import Source, SourceFile
 from rtresample.files.speakers import SIDE_MASKS
 
 _MP3_IN_WAV = (b"\x50\x00", b"\x55\x00")
-_LARGEST_OGG_PAGE = 65307
 
 
 def open_compressed(source: Source, container: ChunkedReader | None) -> Reader:
     """`container` has read the header, if that is of a kind which we parse."""
     metadata, stated, suits_sndfile, warnings = None, None, False, []
+    if source.size is None and source.peek(4) == b"OggS" and len(source.peek(TWO_PAGES)) < TWO_PAGES:
+        source.rewind()
     if container:
         metadata, warnings = container.metadata, container.warnings
         suits_sndfile = container.find(b"fmt ")[:2] not in _MP3_IN_WAV and not container.channel_order
     elif source.size is not None:
-        if source.peek(4) == b"OggS" and not _ends_with_last_page(source, source.size):
-            warnings = [f"{source.name}: cut short: its last Ogg page is missing"]
+        ogg = OggEnds(source, source.size) if source.peek(4) == b"OggS" else None
         metadata, stated, suits_sndfile = _read_tags(source)
+        if ogg:
+            suits_sndfile = ogg.is_short_vorbis
+            warnings = [] if ogg.is_complete else [f"{source.name}: cut short: its last Ogg page is missing"]
     reader = _open(source, metadata, stated, suits_sndfile)
     reader.warnings[:0] = warnings
     return reader
@@ -81,13 +85,6 @@ def _tagged_file(source: Source) -> Any:
         return None
     source.seek(0)
     # mutagen raises errors of many kinds on mangled files; FFmpeg then gets its turn.
-    with suppress(Exception), open(source.file.fileno(), "rb", closefd=False) as file:
-        return view(file)
+    with suppress(Exception):
+        return view(SourceFile(source))
     return None
-
-
-def _ends_with_last_page(source: Source, size: int) -> bool:
-    source.seek(max(0, size - 2 * _LARGEST_OGG_PAGE))
-    tail = source.read(2 * _LARGEST_OGG_PAGE)
-    page = tail[tail.rfind(b"OggS\0") :]
-    return len(page) >= 27 and bool(page[5] & 4) and len(page) >= 27 + page[26] + sum(page[27 : 27 + page[26]])

@@ -12,7 +12,7 @@ from rtresample.files.ahead import ahead
 from rtresample.files.blocks import Reader
 from rtresample.files.metadata import Marker, Metadata, Picture
 from rtresample.files.pcm import to_float
-from rtresample.files.source import Source
+from rtresample.files.source import Source, SourceFile
 from rtresample.files.speakers import arrange
 
 _PIECE = 1 << 15
@@ -21,23 +21,6 @@ _LONGEST_GAP_SECONDS = 60
 _BITS = {"u8": "8", "s16": "16", "s32": "32", "flt": "float", "dbl": "double"}
 _TAG_NAMES = {"album_artist": "albumartist", "track": "tracknumber", "disc": "discnumber", "encoded_by": "encodedby"}
 _ABOUT_THE_CONTAINER = ("major_brand", "minor_version", "compatible_brands", "itun", "duration")
-
-
-class _Stream:
-    """A source as FFmpeg reads it. It gets no name, so only the content decides the format."""
-
-    def __init__(self, source: Source) -> None:
-        self._source = source
-        self.read = source.read
-        self.tell = lambda: source.position
-        self.seekable = lambda: source.size is not None
-
-    def seek(self, offset: int, whence: int) -> int:
-        position = offset + (0, self._source.position, self._source.size or 0)[whence]
-        if not 0 <= position < 2**40:
-            return -1
-        self._source.seek(position)
-        return position
 
 
 class FfmpegReader(Reader):
@@ -77,7 +60,7 @@ class FfmpegReader(Reader):
         options = {"protocol_whitelist": "none"}
         with av.logging.Capture() as log:
             try:
-                container = av.open(_Stream(self.source), "r", container_options=options, metadata_errors="replace")
+                container = av.open(SourceFile(self.source), "r", container_options=options, metadata_errors="replace")
             except (av.FFmpegError, EOFError):
                 raise self.refusal(
                     "not audio in a known format, or damaged beyond reading; headerless PCM needs --raw"

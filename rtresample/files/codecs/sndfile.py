@@ -1,4 +1,4 @@
-"""Ordinary FLAC, and ADPCM and its kin, through libsndfile, which starts faster than FFmpeg."""
+"""Ordinary FLAC, short Vorbis, and ADPCM and its kin, through libsndfile, which starts faster than FFmpeg."""
 
 import os
 
@@ -9,6 +9,7 @@ from rtresample.files.blocks import Reader
 from rtresample.files.metadata import Metadata
 from rtresample.files.pcm import to_float
 from rtresample.files.source import Source
+from rtresample.files.speakers import USUAL_MASKS, VORBIS_ORDER
 
 _BITS = {
     "PCM_S8": "8",
@@ -40,6 +41,9 @@ class SndfileReader(Reader):
         self.format = self._file.format.lower()
         self._describe(self._file.samplerate, self._file.channels, _BITS.get(self._file.subtype))
         self.expected_frames = self._file.frames
+        self._is_vorbis = self.format == "ogg"
+        if self._is_vorbis and known.mask is None and self.channels > 2:
+            known.mask = USUAL_MASKS.get(self.channels)
 
     def close(self) -> None:
         self._file.close()
@@ -53,10 +57,10 @@ class SndfileReader(Reader):
     def _read(self, frames: int, dtype: np.dtype) -> np.ndarray:
         if self._rest is None:
             try:
-                block = self._file.read(frames, "int16" if self.bits in ("8", "16") else "int32", always_2d=True)
+                block = self._decode(frames, dtype)
                 self._position += len(block)
                 if len(block) or self._is_complete():
-                    return to_float(block, dtype)
+                    return block
             except soundfile.LibsndfileError:
                 self.warn("damaged; some audio may be missing")
             from rtresample.files.codecs.ffmpeg import FfmpegReader
@@ -68,6 +72,13 @@ class SndfileReader(Reader):
         block = self._rest.read(frames, dtype)
         self.warnings += [line for line in self._rest.warnings if line not in self.warnings]
         return block
+
+    def _decode(self, frames: int, dtype: np.dtype) -> np.ndarray:
+        if not self._is_vorbis:
+            integers = self._file.read(frames, "int16" if self.bits in ("8", "16") else "int32", always_2d=True)
+            return to_float(integers, dtype)
+        block, order = self._file.read(frames, dtype.name, always_2d=True), VORBIS_ORDER.get(self.channels)
+        return block.take(np.argsort(order), axis=1) if order else block
 
     def _is_complete(self) -> bool:
         """A FLAC header may also state too little, and libsndfile then leaves bytes unread."""

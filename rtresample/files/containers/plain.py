@@ -1,6 +1,7 @@
 """A run of PCM samples: all of a headerless file, or the audio of a container."""
 
 import struct
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -79,10 +80,10 @@ def open_au(source: Source) -> Reader | None:
     reader = PcmReader(source)
     reader.format = "au"
     header = source.peek(24).ljust(24, b"\0")
-    offset, size, code, rate, channels = struct.unpack(">4x5I", header)
+    order = ">" if header.startswith(b".snd") else "<"
+    offset, size, code, rate, channels = struct.unpack(f"{order}4x5I", header)
     if code not in _AU_ENCODINGS or offset < 24:
         return None
     source.skip(offset)
-    return reader.start(
-        Layout(rate, channels, ENCODINGS[_AU_ENCODINGS[code]]), None if size in (0, 2**32 - 1) else size
-    )
+    encoding = replace(ENCODINGS[_AU_ENCODINGS[code]], order=order)
+    return reader.start(Layout(rate, channels, encoding), None if size in (0, 2**32 - 1) else size)
