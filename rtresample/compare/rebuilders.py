@@ -14,7 +14,7 @@ from rtresample.records import Design
 
 Banks = tuple[Bank, Bank]
 
-_BETAS = (2.0, 4.0, 6.0, 9.0, 12.0)
+_BETAS = (0.0, 1.0, 2.0, 3.0, 4.5, 6.0, 9.0, 12.0)
 METHODS = {
     "band-limited": "The sampling theorem's reconstruction from the kept samples",
     "low-pass": "Low-pass decimation to the same number of values; it sees every sample before any is dropped",

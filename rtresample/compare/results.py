@@ -57,7 +57,7 @@ class Comparison:
         what = {
             "resample": f"{source} to {target}",
             "rebuild": f"decimated and rebuilt at {source}",
-            "files": f"the source, at {source}, of files at {target}",
+            "files": f"files at {target} against their source at {source}",
         }[self.mode]
         return f"{frames / job.in_rate:.1f} s of {'mono' if channels == 1 else 'stereo'}, {what}"
 

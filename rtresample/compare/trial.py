@@ -58,7 +58,7 @@ def _over_time(transients: Transients, job: Job, delay: float) -> dict[str, Curv
     order = times.argsort()
     times, impulse, step = times[order], *(y[:, columns].ravel()[order] for y in (transients.impulse, transients.step))
     near, millisecond = np.abs(times) <= _SHOWN_FRAMES * job.top, float(job.in_rate) / 1000
-    width = max(2 * job.top, float(np.ptp(times)) / 200)
+    width = max(2 * job.top, job.period or 0, float(np.ptp(times)) / 200)
     bins, starts = np.unique(np.round(times / width), return_index=True)
     return {
         "impulse": (times[near] / millisecond, impulse[near]),

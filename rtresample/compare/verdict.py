@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
+from rtresample.compare.columns import NOTHING_DB
 from rtresample.compare.results import Finding, Outcome, Result, Verdict
 
 TIE_DB = 0.5
 _TIE_FACTOR = 1.25  # of speed or latency
 _DITHER_DBFS = -96  # the noise of dithered 16-bit audio
-_PEERS = {"high": "soxr HQ", "best": "soxr VHQ"}
+PEERS = {"high": "soxr HQ", "best": "soxr VHQ"}
 _MEASURES = {
     "in_band_error_db": "in-band error",
     "error_db": "whole error",
@@ -26,7 +27,7 @@ def resampling_verdict(results: Sequence[Result]) -> Verdict:
     for design in ours:
         rivals = [result for result in results if result.rival_of == design.name]
         findings += _duels(design, rivals, _ACCURACY)
-        peers = [result for result in results if result.name == _PEERS.get(design.name)]
+        peers = [result for result in results if result.name == PEERS.get(design.name)]
         findings += _duels(design, peers, [*_ACCURACY, "latency_ms", "speed"])
     others = [result for result in results if result.family != "ours"]
     findings += [*_latency(min(ours, key=_latency_of), others), *_edge_aliases(ours), _audibility(ours)]
@@ -72,7 +73,9 @@ def files_verdict(original: str, results: Sequence[Result]) -> Verdict:
         f"{first.name} differs from {original} by {first.figures['in_band_error_db']:.1f} dB in band "
         f"and {first.figures['error_db']:.1f} dB in all."
     )
-    if rest:
+    if first.figures["error_db"] < NOTHING_DB:
+        headline = f"{first.name} is the same sound as {original}, exactly."
+    elif rest:
         in_band, whole = (_accuracy(first, rest[0], key) for key in ("in_band_error_db", "error_db"))
         headline += f" Beside {rest[0].name}, it is {in_band} in band and {whole} in all."
     else:
@@ -133,14 +136,15 @@ def _edge_aliases(ours: Sequence[Result]) -> Iterator[Finding]:
     for design in ours:
         if (level := design.figures["edge_aliases_db"]) > -60:
             text = f"{design.name} lets tones near the Nyquist frequency alias at up to {level:.1f} dB"
-            yield Finding(
-                "loss", f"{text}; they land out of band. A longer filter, such as high, stops them."
-            )
+            yield Finding("loss", f"{text}; they land out of band. A longer filter, such as high, stops them.")
 
 
 def _audibility(results: Sequence[Result]) -> Finding:
     levels = [
-        f"{r.name} {r.figures['error_dbfs']:.0f} dBFS ({r.figures['in_band_error_dbfs']:.0f} in band)" for r in results
+        f"{r.name} has none"
+        if r.figures["error_db"] < NOTHING_DB
+        else f"{r.name} {r.figures['error_dbfs']:.0f} dBFS ({r.figures['in_band_error_dbfs']:.0f} in band)"
+        for r in results
     ]
     return Finding(
         "note",

@@ -93,3 +93,4 @@ def test_a_name_cannot_drive_the_terminal(tmp_path, capsys):
     assert main(["compare", str(path), str(path)]) == 0
     out = capsys.readouterr().out
     assert "\x1b" not in out and r"[bold]\x1b[2J.wav" in out
+    assert "is the same sound as" in " ".join(out.split())

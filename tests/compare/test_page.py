@@ -3,11 +3,12 @@
 import os
 import re
 import shutil
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
 import soundfile
-from compare_support import notes
+from compare_support import notes, write_noise
 from pytest import approx
 from scipy import stats
 
@@ -58,6 +59,12 @@ def browser():
 
 @pytest.fixture
 def page(browser, report):
+    with opened(browser, report) as page:
+        yield page
+
+
+@contextmanager
+def opened(browser, report):
     """Any console message, error, dialog or request fails the test."""
     context, complaints = browser.new_context(offline=True), []
     page = context.new_page()
@@ -116,6 +123,18 @@ def test_every_plot_is_drawn_and_fits_any_width(page):
     assert page.locator("#charts path").count() == 10 * (count - 1) + 1
     page.locator("#charts svg").first.hover()
     assert "soxr HQ: " in page.locator("#charts .readout").first.inner_text()
+
+
+@pytest.mark.parametrize(("words", "curves"), [("--design speech-110", 41), ("quiet.wav", 2)])
+def test_a_long_input_is_excerpted_and_plays_in_the_other_modes(browser, tmp_path, monkeypatch, words, curves):
+    monkeypatch.chdir(tmp_path)
+    soundfile.write("quiet.wav", write_noise("long.wav", 4000, 25) / 2, 4000)
+    assert main(["compare", "long.wav", *words.split(), "--start", "3", "--report", "report.html"]) == 0
+    with opened(browser, tmp_path / "report.html") as page:
+        assert "an excerpt, from 3.0 to 13.0 s of 25.0 s" in page.inner_text("#setting")
+        assert page.locator("#charts path").count() == curves
+        page.click("#play")
+        until(page, "level() > 0.05")
 
 
 def test_a_table_sorts_by_its_headings(page):
