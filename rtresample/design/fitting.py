@@ -1,20 +1,28 @@
 """Fit a stable, strictly proper model to levels over frequency, or to the spectrum of a sound."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import reduce
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import optimize
 
 from rtresample.design.model import DEFAULT_ORDER, DEFAULT_ROLLOFF_DB, MAX_ORDER, ROLLOFFS_DB, Model
+from rtresample.errors import UsageError
 
 _SEGMENT = 2048
-_RANGE_DB = 110  # below the spectrum's peak
+_RANGE_DB = 120  # below the spectrum's peak
+_SILENCE = 1e-24
 _LOWEST = 2e-3  # radians per sample
 _LEAST_DAMPING = 0.02  # a sharper resonance would fit one note, not the sound
 _BEYOND = 8  # times the last frequency, up to which the roll-off is fitted too
 _NEPER_DB = 20 / np.log(10)
+
+
+class NoSpectrumError(ValueError):
+    def __init__(self, cause: str, cure: str) -> None:
+        super().__init__(f"the sound {cause}; {cure}")
+        self.cause = cause
 
 
 class Levels(NamedTuple):
@@ -24,7 +32,7 @@ class Levels(NamedTuple):
 
 def fit_model(samples: np.ndarray, order: int = DEFAULT_ORDER, rolloff_db: int = DEFAULT_ROLLOFF_DB) -> Model:
     """A model of a sound, `(frames,)` or `(frames, channels)`. Beyond Nyquist it falls by `rolloff_db` an octave."""
-    return fit_levels(*spectrum_of([[np.asarray(samples, float)]]), order, rolloff_db)
+    return fit_levels(*spectrum_of([[np.asarray(samples, float)]]), order, rolloff_db, by_power=True)
 
 
 def spectrum_of(sounds: Iterable[Iterable[np.ndarray]]) -> Levels:
@@ -43,24 +51,30 @@ def spectrum_of(sounds: Iterable[Iterable[np.ndarray]]) -> Levels:
                     total += (np.abs(np.fft.rfft(segments * window)) ** 2).sum(axis=(0, 1))
                     count, rest = count + len(segments) * rest.shape[1], rest[len(segments) * hop :]
     if not count:
-        raise ValueError(f"too short to fit a model to; give at least {_SEGMENT} frames")
+        raise NoSpectrumError("is too short to fit a model to", f"give at least {_SEGMENT} frames")
     if not np.isfinite(total).all():
-        raise ValueError("holds NaN or infinity, so no model can be fitted; mend those samples")
-    if not total.any():
-        raise ValueError("silent, so no model can be fitted; give a recording with sound in it")
+        raise ValueError("the sound holds NaN or infinity; 'rtresample convert' turns those into silence")
     edges = np.unique((_mixed_grid(1, len(total), 200)).round().astype(int))
     power = np.add.reduceat(total, edges[:-1]) / np.diff(edges) / (count * window @ window)
+    if power.max() < _SILENCE:
+        raise NoSpectrumError("is silent", "give a recording with a signal in it")
     levels = 10 * np.log10(np.maximum(power, power.max() * 10 ** (-_RANGE_DB / 10)))
     return Levels(np.pi * (edges[:-1] + edges[1:] - 1) / _SEGMENT, levels)
 
 
-def fit_levels(radians: np.ndarray, db: np.ndarray, order: int, rolloff_db: int) -> Model:
-    """Least squares on the level in dB. Below the first frequency it stays flat, and above the last it rolls off."""
-    rolloff = rolloff_db // 6
-    if rolloff_db not in ROLLOFFS_DB or not rolloff <= order <= MAX_ORDER:
-        choices = ", ".join(map(str, ROLLOFFS_DB))
-        raise ValueError(f"the roll-off must be one of {choices} dB, and the order from a sixth of it to {MAX_ORDER}")
-    top = radians[-1]
+def fit_levels(
+    radians: np.ndarray,
+    db: np.ndarray,
+    order: int = DEFAULT_ORDER,
+    rolloff_db: int = DEFAULT_ROLLOFF_DB,
+    by_power: bool = False,
+) -> Model:
+    """Least squares on the level in dB. Below the first frequency it stays flat, and above the last it rolls off.
+
+    `by_power` is for a measured spectrum: where the model cannot follow its peaks, it keeps their mean power.
+    """
+    check_order(order, rolloff_db)
+    rolloff, top = rolloff_db // 6, radians[-1]
     bottom = np.clip(radians[radians > 0][0] / 2, _LOWEST / 4, top / 30)
     inside, outside = _mixed_grid(bottom, top, 300), top * np.geomspace(1, _BEYOND, 25)[1:]
     known = np.interp(np.log(inside), np.log(np.maximum(radians, bottom / 2)), db) / _NEPER_DB
@@ -69,18 +83,41 @@ def fit_levels(radians: np.ndarray, db: np.ndarray, order: int, rolloff_db: int)
     weights = np.where(grid <= top, 1, 0.5)
     sections = _Sections(order - rolloff, order, grid)
     lower, upper = sections.bounds(bottom, 2 * top)
-    fits = [
-        optimize.least_squares(
-            lambda x: weights * (sections.log_level(x) - target),
+
+    def fitted(start: np.ndarray, misfit: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]) -> Any:
+        return optimize.least_squares(
+            lambda x: weights * misfit(sections.log_level(x) - target)[0],
             np.clip(start, lower + 1e-6, upper - 1e-6),
-            lambda x: weights[:, None] * sections.slopes(x),
+            lambda x: (weights * misfit(sections.log_level(x) - target)[1])[:, None] * sections.slopes(x),
             (lower, upper),
             ftol=1e-4,
             max_nfev=80,
         )
-        for start in (sections.start(spread, target) for spread in (inside, np.geomspace(bottom, top, len(inside))))
-    ]
+
+    starts = (sections.start(spread, target) for spread in (inside, np.geomspace(bottom, top, len(inside))))
+    fits = [fitted(start, lambda excess: (excess, np.ones_like(excess))) for start in starts]
+    if by_power:
+        fits = [fitted(fit.x, _itakura_saito) for fit in fits]
     return sections.model(min(fits, key=lambda fit: fit.cost).x)
+
+
+def check_order(order: int, rolloff_db: int) -> None:
+    if rolloff_db not in ROLLOFFS_DB:
+        raise UsageError(f"the roll-off cannot be {rolloff_db} dB; choose from {', '.join(map(str, ROLLOFFS_DB))}")
+    if not rolloff_db // 6 <= order <= MAX_ORDER:
+        raise UsageError(f"the order must be from {rolloff_db // 6} to {MAX_ORDER} for this roll-off, not {order}")
+
+
+def misfit_db(model: Model, levels: Levels) -> float:
+    return float(np.sqrt(np.mean((_NEPER_DB * np.log(np.abs(model.response(levels.radians))) - levels.db) ** 2)))
+
+
+def _itakura_saito(excess: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The signed root of that divergence, and its slope, for a model that is too loud by `excess` nepers."""
+    excess = np.where(np.abs(excess) < 1e-5, 1e-5, np.maximum(excess, -100))
+    shortfall = np.expm1(-2 * excess)
+    misfit = np.sign(excess) * np.sqrt(shortfall / 2 + excess)
+    return misfit, -shortfall / (2 * misfit)
 
 
 def _mixed_grid(low: float, high: float, count: int) -> np.ndarray:

@@ -20,7 +20,7 @@ def discretised(model: Model, fast: int) -> System:
     """The model between a hold and a sampler, both at `fast` times the rate."""
     order = len(model.den) - 1
     companion = np.vstack([-model.den[1:] / model.den[0], np.eye(order - 1, order)])
-    a, (scales, _) = linalg.matrix_balance(companion, permute=False, separate=True)
+    a, _, _, scales, _ = linalg.lapack.dgebal(companion, scale=1)
     b = np.eye(order, 1) / scales[:, None]
     c = np.pad(model.num / model.den[0], (order - len(model.num), 0))[None] * scales
     step = linalg.expm(np.block([[a, b / b[0]], [np.zeros((1, order + 1))]]) / fast)

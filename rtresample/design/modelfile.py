@@ -14,7 +14,7 @@ from rtresample.rates import MAX_RATE
 from rtresample.textfile import read_toml
 
 # A ready model is a product of low-pass terms 1 / (1 + s / (2 pi f)), with these corners f in Hz.
-READY_MODELS = {"speech": (500, 4000), "music": (250, 2500, 10000)}
+READY_MODELS = {"speech": (200, 8000), "music": (250, 2500, 10000)}
 _READY_RATE = 48000
 _MAX_LEVELS = 4096
 _FORMS = {
@@ -54,7 +54,7 @@ def model_text(model: Model, rate: float) -> str:
         for key, values in model.table().items()
     )
     return (
-        f"# A signal model of order {len(model.poles)}, which falls by {6 * model.rolloff} dB an octave beyond Nyquist.\n"
+        f"# A model of order {len(model.poles)}, which falls by {6 * model.rolloff} dB an octave beyond Nyquist.\n"
         f"# num and den are polynomials in s, in radians per sample at this rate.\n"
         f"version = {VERSION}\n\n[model]\nrate = {rate}\n{lists}"
     )
@@ -91,12 +91,11 @@ def _from_levels(fields: Fields, rate: float | None) -> Model:
         )
     if np.ptp(levels) > 160 or np.abs(levels).max() > 300:
         raise ValueError("levels_db must lie within 160 dB of each other, and within 300 dB of 0")
-    if (rolloff_db := fields.get("rolloff_db", DEFAULT_ROLLOFF_DB)) not in ROLLOFFS_DB:
-        raise ValueError(f"rolloff_db must be one of {', '.join(map(str, ROLLOFFS_DB))}")
-    order = fields.whole("order", int(rolloff_db) // 6, MAX_ORDER, DEFAULT_ORDER)
+    order = fields.whole("order", 1, MAX_ORDER, DEFAULT_ORDER)
+    rolloff_db = fields.whole("rolloff_db", ROLLOFFS_DB[0], ROLLOFFS_DB[-1], DEFAULT_ROLLOFF_DB)
     from rtresample.design.fitting import fit_levels
 
-    return fit_levels(np.pi * fractions, levels, order, int(rolloff_db))
+    return fit_levels(np.pi * fractions, levels, order, rolloff_db)
 
 
 def _from_control(system: Any) -> Model:

@@ -6,6 +6,7 @@ Frequencies are fractions of the lower rate's Nyquist frequency.
 """
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -42,11 +43,9 @@ def design_resampler(spec: dict[str, Any]) -> Design:
 
 def measure(kernel: Kernel, spec: dict[str, Any]) -> dict[str, Any]:
     """The figures of a kernel, from its Fourier transform on a finer grid than the solver's."""
-    tones = _tones(spec, 24)
+    tones, squares = tone_errors(kernel, spec)
     frequencies = tones[:, None] + _IMAGES
     response = kernel.response(frequencies)
-    wrong = np.abs(response - (np.abs(frequencies) <= spec["passband"] + _EDGE))
-    squares = ((_weights(spec, _level(spec), frequencies) * wrong) ** 2).sum(axis=1)
     floors = [_stopped(spec, frequencies, response)]
     for ratio in (1.0005, 1.005, 1.05, 1.2):  # going down by little, a tone and its first image are both stopped
         going_down = np.linspace(spec["passband"], ratio, 3 * spec["length"])[:, None] + ratio * _IMAGES
@@ -55,11 +54,19 @@ def measure(kernel: Kernel, spec: dict[str, Any]) -> dict[str, Any]:
         "error": float(np.sqrt(squares.max() if spec["norm"] == "hinf" else squares @ _shares(tones))),
         "delay": spec["delay"],
         "length": spec["length"],
-        "passband_db": _db(wrong[np.abs(frequencies) <= spec["passband"] + _EDGE].max()),
+        "passband_db": _db(np.abs(response - 1)[np.abs(frequencies) <= spec["passband"] + _EDGE].max()),
         "floor_db": _db(max(floors)),
         "peak_db": _db(np.abs(response).max()),
         "overlap_db": _db(np.abs(response[:, np.isin(_IMAGES, (-2, 0))]).sum(axis=1).max()),
     }
+
+
+def tone_errors(kernel: Kernel, spec: dict[str, Any]) -> tuple[np.ndarray, np.ndarray]:
+    """Tones, and the squared, weighted error of each together with its images."""
+    tones = _tones(spec, 24)
+    frequencies = tones[:, None] + _IMAGES
+    wrong = np.abs(kernel.response(frequencies) - (np.abs(frequencies) <= spec["passband"] + _EDGE))
+    return tones, ((_weights(spec, _level(spec), frequencies) * wrong) ** 2).sum(axis=1)
 
 
 def _level(spec: dict[str, Any]) -> Level:
@@ -83,7 +90,7 @@ def _tones(spec: dict[str, Any], density: int) -> np.ndarray:
     """A grid over 0..1, with about `density` points to a ripple. Like the ripples, it crowds at the bands' edges."""
     edges = np.unique([0, spec["passband"], 1 - abs(1 - spec["stopband"]), 1])
     spans = []
-    for low, high in zip(edges, edges[1:], strict=False):
+    for low, high in pairwise(edges):
         count = int(density * (spec["length"] / 2 * (high - low) + 3))
         even = np.linspace(0, 1, count)
         spans.append(low + (high - low) * (0.15 * even + 0.85 * np.sin(np.pi / 2 * even) ** 2))

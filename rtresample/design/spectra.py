@@ -12,7 +12,7 @@ from rtresample.design.model import Model
 
 
 class Spectrum(NamedTuple):
-    """Each frequency as two independent noises: the signal is `wanted` w1, and the sampler sees `seen` w1 + `noise` w2."""
+    """From two independent noises: the signal is `wanted` w1, and the sampler sees `seen` w1 + `noise` w2."""
 
     wanted: np.ndarray
     seen: np.ndarray

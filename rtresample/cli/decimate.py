@@ -1,0 +1,116 @@
+"""Keep some of a file's samples, or downsample it optimally, into a WAV that `reconstruct` rebuilds unaided.
+
+With --pattern or --factor, a signal model is fitted to the input and the filters are designed for it.
+"""
+
+import argparse
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from rtresample.atomic import check_target
+from rtresample.cli import options
+from rtresample.cli.terminal import print_json, progress, say
+from rtresample.errors import UsageError
+from rtresample.files.formats import BITS
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from rtresample.files.decimated import Outcome
+    from rtresample.records import Design
+
+_PIPE_SAMPLES = 1 << 22  # of a pipe, held to fit the model to
+_FILE_DELAY = 24  # a file can wait longer than a stream
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", metavar="IN", help="audio of any kind; - is standard input")
+    parser.add_argument("output", metavar="OUT.wav", help="- is standard output")
+    how = parser.add_mutually_exclusive_group(required=True).add_argument
+    how("--design", metavar="D", help="an interpolator or a downsampler: built, a spec or shipped")
+    how("--pattern", help="keep the samples that are marked 1, such as 110")
+    how("--factor", type=options.positive_int, metavar="M", help="downsample by this much")
+    add = parser.add_argument
+    add("--rank", type=options.positive_int, metavar="R", help="with --factor: channels for each channel (default: 1)")
+    add("--delay", type=int, metavar="L", help="the look-ahead to design for, in frames")
+    add("--norm", choices=["h2", "hinf"], help="design for the RMS or the worst-case error (default: h2)")
+    add("--bits", choices=BITS, help="the sample format (default: the input's for a pattern, else float)")
+    options.add_force(parser)
+    options.add_json(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from rtresample.catalog import load_design
+    from rtresample.files.decimated import Target, check_name, decimate
+    from rtresample.files.reader import open_reader
+
+    spec = _spec(args)
+    check_name(args.output)
+    check_output(args)
+    with open_reader(args.input) as reader, progress(args.input) as update:
+        head = []
+        if spec is None:
+            design = load_design(args.design)
+        elif reader.source.size is None or args.input == "-":
+            head = [reader.read(_PIPE_SAMPLES // reader.channels, "float64")]
+            design = _fitted(spec, head, reader.name)
+        else:
+            with open_reader(args.input) as first_pass:
+                design = _fitted(spec, first_pass.blocks(dtype="float64"), reader.name)
+        outcome = decimate(reader, design, Target(args.output, args.bits, args.force, update), head)
+    report(args, outcome, design)
+
+
+def check_output(args: argparse.Namespace) -> None:
+    from rtresample.files.writer import is_stream
+
+    if args.json and args.output == "-":
+        raise UsageError("--json and the audio cannot share standard output; write the audio to a file")
+    if not is_stream(args.output):
+        check_target(args.output, args.force)
+
+
+def report(args: argparse.Namespace, outcome: "Outcome", design: "Design") -> None:
+    from rtresample.cli.design_report import summary
+
+    for line in outcome.warnings:
+        say(line)
+    if args.json:
+        output = {"path": args.output, **outcome.shape._asdict()}
+        print_json(
+            {"output": output, "design": summary(design), "clipped": outcome.clipped, "warnings": outcome.warnings}
+        )
+
+
+def _spec(args: argparse.Namespace) -> dict[str, Any] | None:
+    """Checked before any audio is read, with a ready model in the place of the fitted one."""
+    from rtresample.design.spec import complete
+
+    given = {
+        key: value for key in ("pattern", "factor", "rank", "delay", "norm") if (value := vars(args)[key]) is not None
+    }
+    if args.design is not None:
+        if given:
+            raise UsageError(f"--design already fixes --{next(iter(given))}; leave one of them out")
+        return None
+    if args.rank and not args.factor:
+        raise UsageError("--rank goes with --factor; leave it out")
+    kind = "downsampler" if args.factor else "interpolator"
+    try:
+        spec = complete({"kind": kind, "norm": "h2", "model": "music", **given})
+    except ValueError as error:
+        raise UsageError(str(error)) from None
+    if kind == "interpolator" and args.delay is None:
+        spec["delay"] = max(spec["delay"], _FILE_DELAY)
+    return spec
+
+
+def _fitted(spec: dict[str, Any], blocks: Iterable["np.ndarray"], name: str) -> "Design":
+    from rtresample.design.build import design
+    from rtresample.design.fitting import NoSpectrumError, fit_levels, spectrum_of
+
+    try:
+        spec = {**spec, "model": fit_levels(*spectrum_of([blocks]), by_power=True)}
+    except NoSpectrumError as error:
+        say(f"{name}: {error.cause}, so the ready model for music stands in")
+    return design(spec)

@@ -1,0 +1,37 @@
+"""Build the filter with the least error for a spec: a resampler, an interpolator or a downsampler."""
+
+import argparse
+
+from rtresample.atomic import check_target
+from rtresample.cli import options
+from rtresample.cli.design_report import print_design
+from rtresample.cli.terminal import progress, say
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("spec", metavar="SPEC.toml", help="'rtresample inspect' lists the shipped ones, to start from")
+    parser.add_argument("-o", "--output", metavar="D.npz", help="where to save the design (default: only report it)")
+    options.add_force(parser)
+    options.add_json(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from rtresample.design.build import design
+    from rtresample.designfile import save_design
+
+    if args.output:
+        check_target(args.output, args.force)
+    with progress(f"designing {args.spec}"):
+        built = design(args.spec)
+    if args.output:
+        save_design(built, args.output, args.force)
+    print_design(built, args.json)
+    if built.kind != "resampler" and (excess := _excess(built.figures)) > 0.05:
+        cure = (
+            "allow a longer delay" if built.kind == "downsampler" and "delay" in built.spec else "use a smoother model"
+        )
+        say(f"the stored filters are {excess:.0%} above the optimum; to come nearer, {cure}")
+
+
+def _excess(figures: dict[str, float]) -> float:
+    return figures["error"] / figures["optimum"] - 1 if figures["optimum"] else 0

@@ -1,0 +1,69 @@
+"""What the commands around designs share: their figures as text, and the `--plot` option."""
+
+import argparse
+from math import log10
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rtresample.cli.terminal import print_json, print_table
+
+if TYPE_CHECKING:
+    from rtresample.records import Design
+
+_PICTURES = (".png", ".svg", ".pdf")
+_MEANINGS = {
+    "optimum": "the least error that the spec allows",
+    "error": "of the stored filters, measured apart from the solver",
+    "delay": "frames of look-ahead",
+    "length": "frames",
+    "taps": "in each filter",
+    "passband_db": "a passband tone's worst error, in gain and phase",
+    "floor_db": "the worst images and aliases",
+    "peak_db": "the highest gain",
+    "overlap_db": "the highest sum of a tone and its mirror image",
+    "least_h2": "the least RMS error at this rank",
+    "least_hinf": "the least worst-case error at this rank",
+    "parrott": "the least worst-case error at any rank",
+}
+_AMPLITUDES = ("optimum", "error", "least_h2", "least_hinf", "parrott")
+
+
+def add_plot(parser: argparse.ArgumentParser, what: str) -> None:
+    parser.add_argument("--plot", type=_picture, metavar="OUT.png", help=f"draw {what}, as PNG, SVG or PDF")
+
+
+def summary(design: "Design") -> dict[str, Any]:
+    return {"kind": design.kind, "norm": design.spec["norm"], **design.figures, "spec": design.spec}
+
+
+def print_design(design: "Design", as_json: bool) -> None:
+    if as_json:
+        print_json(summary(design))
+        return
+    settings = [(key, _setting(key, value), "") for key, value in design.spec.items() if key not in design.figures]
+    figures = [(key, _figure(key, value), _MEANINGS.get(key, "")) for key, value in design.figures.items()]
+    asked = [(f"{key} allowed", *rest) for key, *rest in _limits(design)]
+    print_table(["kind", design.kind, ""], [row for row in (*settings, *asked, *figures) if row[0] != "kind"])
+
+
+def _limits(design: "Design") -> list[tuple[str, Any, str]]:
+    """Settings that share a figure's name, and differ from it."""
+    return [(key, value, "") for key, value in design.spec.items() if design.figures.get(key, value) != value]
+
+
+def _setting(key: str, value: Any) -> str:
+    if isinstance(value, dict):
+        return f"order {len(value['den']) - 1}"
+    return "".join(map(str, value)) if key == "pattern" else str(value).lower()
+
+
+def _figure(key: str, value: Any) -> str:
+    if key in _AMPLITUDES and value > 0:
+        return f"{value:.4g} ({20 * log10(value):.1f} dB)"
+    return f"{value:.2f}" if isinstance(value, float) else str(value)
+
+
+def _picture(text: str) -> str:
+    if Path(text).suffix.lower() not in _PICTURES:
+        raise argparse.ArgumentTypeError(f"{text!r} must end in {', '.join(_PICTURES)}")
+    return text

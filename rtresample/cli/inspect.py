@@ -1,0 +1,60 @@
+"""Show a design's figures, plot its filters and its error over frequency, or export its taps."""
+
+import argparse
+import sys
+
+from rtresample.atomic import check_target, replacing
+from rtresample.cli import options
+from rtresample.cli.design_report import add_plot, print_design, summary
+from rtresample.cli.terminal import print_json, print_table, say
+from rtresample.errors import UsageError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "design", nargs="?", metavar="D", help="a built design, a spec or a shipped design (default: list those)"
+    )
+    add_plot(parser, "the filters and the error")
+    parser.add_argument("--csv", metavar="OUT.csv", help="export the taps; - is standard output")
+    options.add_force(parser)
+    options.add_json(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from rtresample.catalog import load_design
+    from rtresample.design.export import csv_lines
+
+    if args.design is None:
+        if args.plot or args.csv:
+            raise UsageError("name the design to plot or export, such as: rtresample inspect live --plot live.png")
+        _list_shipped(args.json)
+        return
+    if args.csv == "-" and args.json:
+        raise UsageError("--json and the taps cannot share standard output; write the taps to a file")
+    for path in (args.plot, args.csv):
+        if path not in (None, "-"):
+            check_target(path, args.force)
+    design = load_design(args.design)
+    if args.plot:
+        from rtresample.design import plots
+
+        plots.save(plots.design_figure(design, f"{args.design}: {design.kind}"), args.plot, args.force)
+    if args.csv == "-":
+        sys.stdout.writelines(csv_lines(design))
+        return
+    if args.csv:
+        with replacing(args.csv, args.force) as partial, partial.open("w") as file:
+            file.writelines(csv_lines(design))
+    print_design(design, args.json)
+
+
+def _list_shipped(as_json: bool) -> None:
+    from rtresample.catalog import SHIPPED, load_design, shipped_names
+
+    designs = [{"name": name, **summary(load_design(name))} for name in shipped_names()]
+    if as_json:
+        print_json(designs)
+        return
+    columns = ("name", "kind", "norm", "delay")
+    print_table(columns, [[design[column] for column in columns] for design in designs])
+    say(f"their specs are in {SHIPPED}")

@@ -1,0 +1,45 @@
+"""Rebuild a decimated file at its original rate, length and sample format, or fill in samples from elsewhere."""
+
+import argparse
+
+from rtresample.cli import options
+from rtresample.cli.decimate import check_output, report
+from rtresample.cli.terminal import progress, say
+from rtresample.files.formats import BITS, choose_format
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("input", metavar="IN", help="a file from 'decimate', or with --design any audio; - is standard input")
+    add("output", metavar="OUT", help="its extension gives the format; - is standard output, as WAV")
+    add("--design", metavar="D", help="an interpolator or a downsampler: built, a spec or shipped (default: IN's own)")
+    add("--full-rate", action="store_true", help="IN still has the dropped frames, as from a dead converter channel")
+    add("--rate", type=options.rate, help="the original's rate, where IN's rounded rate does not give it exactly")
+    add(
+        "--oversample",
+        type=options.positive_int,
+        default=1,
+        metavar="K",
+        help="run a downsampler's hold K times as fast",
+    )
+    add("--bits", choices=BITS, help="the sample format (default: the original's)")
+    options.add_force(parser)
+    options.add_json(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from rtresample.catalog import load_design
+    from rtresample.files.decimated import Target, reconstruct
+    from rtresample.files.reader import open_reader
+
+    choose_format(args.output).check_bits(args.bits)
+    check_output(args)
+    with open_reader(args.input) as reader, progress(args.input) as update:
+        design = None if args.design is None else load_design(args.design)
+        target = Target(args.output, args.bits, args.force, update)
+        outcome, design = reconstruct(
+            reader, target, design, rate=args.rate, full_rate=args.full_rate, multiple=args.oversample
+        )
+    if design.spec.get("hold") == "zoh":
+        say('this design is for a zero-order hold, so the result is half a frame early; for audio use hold = "none"')
+    report(args, outcome, design)
