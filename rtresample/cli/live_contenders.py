@@ -1,15 +1,39 @@
 """Turn the two names of `live --ab` into filters. This is where live audio meets `compare`."""
 
-import os
 from collections.abc import Sequence
 
-from rtresample.catalog import load_design, shipped_names
-from rtresample.errors import UsageError, suggestion
+from rtresample.compare.contender import Job
+from rtresample.compare.libraries import libraries
+from rtresample.compare.pairing import pair
+from rtresample.compare.timing import stream_lag
+from rtresample.errors import UsageError
+from rtresample.host.builtin.decimate import Decimate
 from rtresample.host.builtin.resample import Resample
 from rtresample.host.loading import Item
+from rtresample.live.foreign import ForeignResampler
 from rtresample.live.switch import Switch
 from rtresample.rates import Rate
+from rtresample.records import Design
+
+_LIBRARIES = {"soxr": "soxr HQ", "soxr-vhq": "soxr VHQ", "libsamplerate": "libsamplerate best"}
 
 
 def load_switch(names: Sequence[str], in_rate: Rate, rate: Rate) -> Switch:
-    raise NotImplementedError
+    ours = [name for name in names if name not in _LIBRARIES]
+    designs = dict(zip(ours, pair(ours, in_rate, rate), strict=True))
+    if in_rate == rate and all(design.kernel for design in designs.values()):
+        raise UsageError(f"the input is at {in_rate} Hz already, so both sides would only copy it; give another --rate")
+    a, b = (_design(designs[name], rate) if name in designs else _library(name, Job(in_rate, rate)) for name in names)
+    return Switch(a, b)
+
+
+def _design(design: Design, rate: Rate) -> list[Item]:
+    return [Resample(rate=rate, quality=design)] if design.kernel else [Resample(rate=rate), Decimate(design=design)]
+
+
+def _library(name: str, job: Job) -> list[Item]:
+    for contender in libraries(job):
+        if contender.name == _LIBRARIES[name] and contender.stream:
+            lag = stream_lag(contender, job) or 0.0
+            return [ForeignResampler(contender.stream, contender.dtype, job.out_rate, lag)]
+    raise UsageError(f"{name} is not installed; run 'pip install soxr samplerate'")

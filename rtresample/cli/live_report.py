@@ -1,15 +1,13 @@
 """What `rtresample live` says before and after its run."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from rtresample.live.controls import Controls
-from rtresample.live.session import Session
-
-if TYPE_CHECKING:
-    from rtresample.files.writer import Writer
+from rtresample.cli.live_setup import Setup
+from rtresample.live.kernels.layout import FROM_FILE
 
 
-def opening(session: Session, writer: "Writer | None") -> list[str]:
+def opening(setup: Setup) -> list[str]:
+    session, writer = setup.session, setup.writer
     chain, speaker = session.chain, session.speaker
     route = f"{session.source.name} at {_shape(chain.rate, chain.channels)}"
     if chain.out_rate != chain.rate:
@@ -23,7 +21,7 @@ def opening(session: Session, writer: "Writer | None") -> list[str]:
     if not speaker and not writer:
         route += "; only metering, as there is no --output or --record"
     lines = [f"reading {route}"]
-    if session.route.inbox and speaker:
+    if session.route.inbox and speaker and speaker.mode != FROM_FILE:
         names, extra = ", ".join(chain.needs_python), 1e3 * session.route.lead
         lines.append(f"{names} needs Python, so the chain runs on a worker thread: {extra:.0f} ms and a block later")
     if not session.native_callback:
@@ -31,10 +29,11 @@ def opening(session: Session, writer: "Writer | None") -> list[str]:
     return lines
 
 
-def warnings(session: Session, writer: "Writer | None") -> list[str]:
-    status, lines = session.status(), []
+def findings(setup: Setup) -> list[str]:
+    session, _, reader, writer = setup
+    status, lines = session.status(), session.chain.summary() + (reader.warnings if reader else [])
     if status.lost_frames:
-        seconds = status.lost_frames / session.chain.out_rate
+        seconds = float(status.lost_frames / session.chain.out_rate)
         lines.append(f"the recording lacks {seconds:.1f} s that were not taken in time; use a faster disk or reader")
     if status.non_finite:
         lines.append(f"{status.non_finite} samples were NaN or infinite, and became silence")
@@ -43,13 +42,19 @@ def warnings(session: Session, writer: "Writer | None") -> list[str]:
     return lines
 
 
-def closing(session: Session, writer: "Writer | None") -> str:
+def closing(setup: Setup) -> str:
+    session, writer = setup.session, setup.writer
     status = session.status()
-    dropouts = {0: "no dropouts", 1: "1 dropout"}.get(status.dropouts, f"{status.dropouts} dropouts; try --buffer 50")
-    return f"{f'recorded {writer.frames / session.chain.out_rate:.1f}' if writer else f'ran {status.seconds:.1f}'} s, {dropouts}"
+    dropouts = {0: "no dropouts", 1: "1 dropout"}.get(
+        status.dropouts, f"{status.dropouts} dropouts; a larger --buffer, or JACK period, helps"
+    )
+    if writer:
+        return f"recorded {float(writer.frames / session.chain.out_rate):.1f} s, {dropouts}"
+    return f"ran {status.seconds:.1f} s, {dropouts}"
 
 
-def summary(session: Session, controls: Controls, writer: "Writer | None") -> dict[str, Any]:
+def summary(setup: Setup) -> dict[str, Any]:
+    session, controls, _, writer = setup
     status, chain, speaker, sink = session.status(), session.chain, session.speaker, session.sink
     devices = status.device_latency
     return {
@@ -59,7 +64,7 @@ def summary(session: Session, controls: Controls, writer: "Writer | None") -> di
         "input": {"name": session.source.name, "rate": chain.rate, "channels": chain.channels},
         "output": {"name": sink.name, "rate": speaker.rate, "channels": speaker.channels} if sink and speaker else None,
         "recording": {"path": writer.name, "frames": writer.frames, "clipped": writer.clipped} if writer else None,
-        "native": session.native_callback and not session.worker,
+        "native": session.native_callback and not session.route.inbox,
         "latency": {"filters": status.filter_latency, "queue": status.queue_latency, "devices": devices},
         "load": status.busy / status.seconds if status.seconds else 0.0,
         "drift_ppm": status.drift_ppm,
@@ -67,6 +72,7 @@ def summary(session: Session, controls: Controls, writer: "Writer | None") -> di
         "lost_frames": status.lost_frames,
         "non_finite": status.non_finite,
         "gain_db": controls.gain_db,
+        "plugins": [{"name": slot.name, "bypass": slot.bypass, "readings": slot.readings} for slot in controls.plugins],
     }
 
 

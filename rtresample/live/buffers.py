@@ -26,7 +26,7 @@ class Ring:
         self.capacity = capacity
         self._data = mapped_frames(capacity, channels)
         self._state = new_state(RING, data=self._data, capacity=capacity, channels=channels)
-        self._read = load("live.kernels.ring:read").call
+        self._read, self._write = load("live.kernels.ring:read").call, load("live.kernels.ring:append").call
         self.address: int = self._state.ctypes.data
 
     @property
@@ -46,3 +46,7 @@ class Ring:
         """All that is waiting, in one call: each call gives up the GIL, which may be slow to come back."""
         block = np.empty((self.waiting, self._data.shape[1]), np.float32)
         return block[: self._read(self.address, block.ctypes.data, len(block))] if len(block) else block
+
+    def write(self, block: np.ndarray) -> None:
+        block = np.ascontiguousarray(block, np.float32)
+        self._write(self.address, block.ctypes.data, len(block))

@@ -13,7 +13,8 @@ class Controls:
 
     def __init__(self, chain: Chain, own: int, switch: Switch | None = None, sides: Sequence[str] = ()) -> None:
         """The first `own` slots are the command's, not the user's."""
-        self.slots = [slot for slot in chain.slots[own:-1] if slot.can_bypass]
+        self.plugins = chain.slots[own:-1]
+        self.slots = [slot for slot in self.plugins if slot.can_bypass]
         self.switch, self.sides = switch, sides
         self.quit = False
         self._gain = chain.slots[-1]

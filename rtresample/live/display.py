@@ -36,7 +36,7 @@ class Display:
         if (seconds := status.seconds - self._since.seconds) >= _LOAD_SECONDS:
             self._load, self._since = (status.busy - self._since.busy) / seconds, status
         minutes, seconds = divmod(int(status.seconds), 60)
-        drift = "one clock" if status.drift_ppm is None else f"{status.drift_ppm:+.0f} ppm"
+        drift = "none" if status.drift_ppm is None else f"{status.drift_ppm:+.0f} ppm"
         health = Text(f"time {minutes}:{seconds:02}   load {self._load:.1%}   drift {drift}   ")
         health.append(f"dropouts {status.dropouts}", "bold red" if status.dropouts else "")
         if status.non_finite:

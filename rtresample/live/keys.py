@@ -1,10 +1,13 @@
 """Single key presses from the terminal, without waiting for them."""
 
 import os
+import re
 import select
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+
+_ESCAPE = re.compile(r"\x1b(\[[0-?]*|O)?.?")  # the down arrow arrives as ESC [ B, and is not the key B
 
 
 @contextmanager
@@ -43,6 +46,5 @@ def _read() -> str:
     if not select.select([0], [], [], 0)[0] or not _in_foreground():
         return ""
     with suppress(OSError):  # the terminal has been closed
-        # Drop what follows an escape: an arrow key arrives as ESC [ A, and is not the key A.
-        return os.read(0, 256).decode(errors="ignore").partition("\x1b")[0]
+        return _ESCAPE.sub("", os.read(0, 256).decode(errors="ignore"))
     return ""

@@ -17,7 +17,7 @@ from rtresample.host.loading import Item
 from rtresample.live.devices import find_device
 from rtresample.live.route import BACKLOG_SECONDS
 from rtresample.live.session import Session
-from rtresample.rates import Rate, checked_channels
+from rtresample.rates import Rate, checked_channels, exact_rate
 
 _POLL_SECONDS = 0.002
 
@@ -46,7 +46,11 @@ class Microphone:
     ) -> None:
         if isinstance(frames, bool) or not isinstance(frames, Integral) or frames < 1:
             raise ValueError(f"frames must be a whole number of 1 or more, not {frames!r}")
-        self.frames, self.dtype, channels = int(frames), np.dtype(dtype), checked_channels(channels)
+        self.frames: int = int(frames)
+        self.dtype: np.dtype = np.dtype(dtype)
+        channels = checked_channels(channels)
+        if rate is not None:
+            exact_rate(rate)
         if self.dtype not in (np.float32, np.int16):
             raise ValueError(f"a microphone gives float32 or int16, not {self.dtype}")
         found = find_device(device, "input")
@@ -54,11 +58,13 @@ class Microphone:
         items: list[Item] = [plugins] if isinstance(plugins, str) else list(plugins)
         start = [Resample(rate=self.device_rate if rate is None else rate), Mix(channels=channels)]
         self.chain = Chain([*start, *items], self.device_rate, min(channels, found.inputs), quality)
-        self.rate, self.channels, self.latency = self.chain.out_rate, self.chain.out_channels, self.chain.latency
-        self._session = Session(found, self.chain, record=True)
-        self._held = self._session.read()
-        self._lost = 0
-        self._closer = weakref.finalize(self, self._session.stop)
+        self.rate: Rate = self.chain.out_rate
+        self.channels: int = self.chain.out_channels
+        self.latency: float = self.chain.latency  # seconds that the filters and plugins add
+        self._session: Session = Session(found, self.chain, record=True)
+        self._held: np.ndarray = self._session.read()
+        self._lost: int = 0
+        self._closer: weakref.finalize = weakref.finalize(self, self._session.stop)
         self._closer.atexit = False  # by then PortAudio has closed its own streams
 
     @property

@@ -40,7 +40,7 @@ class Speaker(NamedTuple):
 
 
 class Route:
-    def __init__(self, chain: Chain, *, record: bool, speaker: Speaker | None, from_file: bool = False) -> None:
+    def __init__(self, chain: Chain, *, record: bool, speaker: Speaker | None) -> None:
         self.chain = chain
         self.callback = load("live.kernels.route:callback")
         self._deliver = load("live.kernels.route:deliver")
@@ -63,14 +63,21 @@ class Route:
         self.address: int = self.state.ctypes.data
         self.filter_latency = chain.latency
         self.tape = self._ring("tape", chain.out_rate, chain.out_channels, BACKLOG_SECONDS) if record else None
-        self.inbox = self.speaker = self.drift = None
-        if not from_file:
-            if native := chain.native:
-                self._stage("chain", native, self._piece, chain.out_channels)
-            else:
-                self.inbox = self._ring("inbox", chain.rate, chain.channels, BACKLOG_SECONDS)
+        self.inbox: Ring | None = None
+        self.speaker: Ring | None = None
+        self.drift: np.ndarray | None = None
+        self.lead = 0.0  # seconds that a worker runs ahead of the speaker, with any buffer that was asked for
+        if native := chain.native:
+            self._stage("chain", native, self._piece, chain.out_channels)
+        else:
+            self.inbox = self._ring("inbox", chain.rate, chain.channels, BACKLOG_SECONDS)
         if speaker:
             self._add_speaker(speaker)
+
+    def feed(self, block: np.ndarray) -> None:
+        """Take a block as if from an input device."""
+        block = np.ascontiguousarray(block, np.float32)
+        self.callback.call(block.ctypes.data, 0, len(block), 0, 0, self.address)
 
     def deliver(self, block: np.ndarray) -> None:
         """For a worker: pass on the chain's output, as the callback would."""

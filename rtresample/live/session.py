@@ -2,7 +2,7 @@
 
 import threading
 import time
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,8 +16,8 @@ from rtresample.rates import Rate
 
 DEFAULT_BLOCK = 256
 _SEPARATE_SECONDS = 0.02  # of device buffer: with less, a sound server loses audio
-_SILENT_SECONDS = 3.0  # without a callback, after which a device counts as lost
-_JOIN_SECONDS = 5.0
+_SILENT_SECONDS = 5.0  # without a callback, after which a device counts as lost
+_JOIN_SECONDS = 1.0
 _never_freed: list[object] = []  # the memory of streams that would not close
 
 
@@ -58,7 +58,7 @@ class Session:
         self._watches: list[_Watch] = []
         self._started = self._stopped = False
         self.speaker = self._plan_speaker(sink, sink_rate or sink.rate, quality) if sink else None
-        self.route = Route(chain, record=record, speaker=self.speaker, from_file=isinstance(source, FileInput))
+        self.route = Route(chain, record=record, speaker=self.speaker)
         if seconds is not None:
             self.route.state["wanted"] = round(seconds * chain.rate)
         self.worker: Worker | None = None
@@ -71,12 +71,6 @@ class Session:
         except BaseException:
             self.stop()
             raise
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.stop()
 
     def start(self) -> None:
         if self._started:
@@ -114,16 +108,19 @@ class Session:
             return
         self._stopped = True
         self._watches.clear()
-        self.route.state["wanted"] = 0  # a callback that outlives us leaves the chain alone
+        if not isinstance(self.worker, FileWorker):  # which would take this for the end of its file
+            self.route.state["wanted"] = 0  # a callback that outlives us leaves the chain alone
         if self._streams and not portaudio.close_streams(self._streams):
             _never_freed.append(self)
         if self.worker and self.worker.is_alive():
             self.worker.stopping.set()
             if self.worker is not threading.current_thread():
-                self.worker.join(_JOIN_SECONDS if self.route.inbox else 1)  # a file may be a pipe that is silent
+                self.worker.join(_JOIN_SECONDS)
 
     def rest(self) -> np.ndarray:
-        """After `stop`: what is unread, and what the chain still held."""
+        """After `stop`: what is unread, and what the chain still held. Waits for a slow plugin to catch up."""
+        if self.worker and not isinstance(self.worker, FileWorker):  # which may be waiting on a silent pipe
+            self.worker.join()
         if self.worker and (self.worker.is_alive() or self.worker.error):
             return self.read()
         return np.concatenate([self.read(), self.chain.flush().reshape(-1, self.chain.out_channels)])

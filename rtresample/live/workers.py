@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from rtresample.live.route import BACKLOG_SECONDS, Route
-from rtresample.rates import Rate
 
 _POLL_SECONDS = 0.001  # an audio thread may not take the lock that waking us would need
 _FILE_BLOCK_SECONDS = 0.04
@@ -17,8 +16,7 @@ _DRAIN_SECONDS = 0.3  # of silence after a file, to push its end through the dev
 
 class FileInput(NamedTuple):
     name: str
-    rate: Rate
-    channels: int
+    rate: float
     read: Callable[[int], np.ndarray]  # up to this many frames, and none only at the end
 
 
@@ -37,17 +35,15 @@ class Worker(threading.Thread):
             self.error = error
 
     def _work(self) -> None:
-        inbox = self.route.inbox
-        assert inbox
         while not self.stopping.wait(_POLL_SECONDS):
-            self._process(inbox.read())
-            if inbox.lost:
-                names = ", ".join(self.route.chain.needs_python)
-                raise ValueError(f"{names} fell {BACKLOG_SECONDS} s behind the input; record first, and use convert")
-        self._process(inbox.read())
+            self._empty_inbox()
+        self._empty_inbox()
 
-    def _process(self, block: np.ndarray) -> None:
-        if len(block):
+    def _empty_inbox(self) -> None:
+        inbox = self.route.inbox
+        if inbox and inbox.lost:
+            raise ValueError(f"the chain fell {BACKLOG_SECONDS} s behind the input; record first, and use convert")
+        if inbox and len(block := inbox.read()):
             start = time.perf_counter()
             self.route.deliver(self.route.chain.process(block))
             self.busy += time.perf_counter() - start
@@ -61,16 +57,15 @@ class FileWorker(Worker):
         self._source = source
 
     def _work(self) -> None:
-        route, state, started = self.route, self.route.state, time.monotonic()
+        state, started = self.route.state, time.monotonic()
         frames = max(round(_FILE_BLOCK_SECONDS * self._source.rate), 1)
         while self._wait_for_room(started):
             block = self._source.read(min(frames, int(state["wanted"] - state["captured"])))
             if not len(block):
                 self._finish()
                 return
-            state["captured"] += len(block)
-            state["in_level"] = max(0.9 * float(state["in_level"]), min(float(np.nan_to_num(np.abs(block).max())), 1e6))
-            self._process(block)
+            self.route.feed(block)
+            self._empty_inbox()
 
     def _wait_for_room(self, started: float) -> bool:
         route = self.route

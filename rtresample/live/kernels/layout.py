@@ -29,8 +29,8 @@ ROUTE = _layout(
     "block in_channels chain inbox wanted captured input_calls "
     "channels tape mix resampler speaker "
     "mode drift playhead period output_calls dropouts",
-    "in_rate rate out_rate buffer correction last_played last_dropout in_level out_level callback_busy",
+    "in_rate rate out_rate buffer correction last_played last_dropout last_counted in_level out_level callback_busy",
 )
 
 # Two stages, each with a ring that holds what it has given ahead of the other. `mix` goes from 0 (A) to 1 (B).
-SWITCH = _layout("a b a_ring b_ring", "mix goal step")
+SWITCH = _layout("a b a_ring b_ring spare", "mix goal step")

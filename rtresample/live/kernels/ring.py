@@ -60,3 +60,10 @@ def read() -> Callable[[int, int, int], int]:
         return frames
 
     return run
+
+
+def append() -> Callable[[int, int, int], None]:
+    def run(address: int, source: int, frames: int) -> None:
+        write(address, source, frames)
+
+    return run

@@ -19,7 +19,9 @@ from rtresample.native.intrinsics import (
 
 XRUN = 0x7  # PortAudio's flags for input underflow, input overflow and output underflow
 UNSIGNED_LONG = 0xFFFFFFFF
-SAME_DROPOUT = 0.2  # seconds: one stall shows in several ways, and is counted once
+SAME_DROPOUT = 0.15  # seconds: one stall shows in several ways, and is counted once
+LONG_DROPOUT = 1.0  # seconds after which trouble that goes on is counted again
+RECOVERY = 0.5  # seconds after a dropout in which a jump of the queue belongs to it
 STALL = 0.08  # seconds late: not every host API reports its own dropouts
 RAMP = 0.05  # seconds for a new ratio
 METER_FALL = 2.3  # nepers, or 20 dB, a second
@@ -40,8 +42,9 @@ def _now(address: int, slot: int) -> float:
 @subroutine
 def _drop(address: int, now: float) -> None:
     route = record(address, ROUTE)
-    if now - route.last_dropout > SAME_DROPOUT:
+    if now - route.last_dropout > SAME_DROPOUT or now - route.last_counted > LONG_DROPOUT:
         route.dropouts += 1
+        route.last_counted = now
     route.last_dropout = now
 
 
@@ -51,7 +54,7 @@ def _meter(level: float, source: int, samples: int, seconds: float) -> float:
     peak = np.float32(0)
     for k in range(samples):
         peak = abs(values[k]) if abs(values[k]) > peak else peak
-    return max(min(peak, 1e6), level / (1 + METER_FALL * seconds))
+    return max(min(np.float64(peak), 1e6), level / (1 + METER_FALL * seconds))
 
 
 @subroutine
@@ -116,7 +119,7 @@ def _steer(address: int, frames: int, written: int, now: float) -> bool:
     spare = (written - route.playhead - frames) / route.out_rate
     call(route.steer, (route.drift, level, spare, frames / route.out_rate))
     route.playhead += np.int64(drift.jump * route.out_rate)
-    if drift.jump and settled:
+    if drift.jump and settled and now - route.last_dropout > RECOVERY:
         _drop(address, now)
     return drift.settled != 0
 
@@ -131,6 +134,8 @@ def _play(address: int, target: int, frames: int, now: float) -> None:
         samples[k] = 0
     ending = route.captured >= route.wanted
     written = load_acquire(route.speaker + WRITTEN)
+    if route.mode == FROM_FILE and not written:  # the file has not begun
+        return
     if route.mode != TWO_CLOCKS or ending or _steer(address, frames, written, now):
         # Never a frame twice, nor one that the writer may be replacing.
         first = max(route.playhead, speaker.read, written - speaker.capacity // 2)

@@ -1,0 +1,94 @@
+"""From the options of `rtresample live` to open streams and files. All that can be refused is, before any opens."""
+
+import argparse
+import os
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from rtresample.catalog import load_design
+from rtresample.errors import UsageError
+from rtresample.files.blocks import Reader
+from rtresample.files.formats import choose_format, format_of
+from rtresample.files.reader import open_reader
+from rtresample.files.writer import Writer, open_writer
+from rtresample.host.builtin.mix import Mix
+from rtresample.host.builtin.resample import Resample
+from rtresample.host.chain import Chain
+from rtresample.host.loading import Item, load_slots
+from rtresample.live.controls import Controls
+from rtresample.live.devices import Device, find_device
+from rtresample.live.session import Session
+from rtresample.live.workers import FileInput
+from rtresample.rates import Rate
+
+
+class Setup(NamedTuple):
+    session: Session
+    controls: Controls
+    reader: Reader | None
+    writer: Writer | None
+
+
+def open_setup(args: argparse.Namespace, stack: ExitStack) -> Setup:
+    plugins: list[Item] = [*([Path(args.chain)] if args.chain else []), *args.plugin]
+    load_slots(plugins)  # so that a wrong plugin is reported even where there is no device
+    # With --ab, both sides reach the speaker through this filter, which should not colour them.
+    quality = load_design(args.quality or ("high" if args.ab else "live"))
+    if quality.kernel is None:
+        raise UsageError('--design takes a resampler; run other designs with --plugin "decimate design=D"')
+    target = None if args.record is None else choose_format(args.record, "raw" if args.record == "-" else None)
+
+    reader = _open_file(args, stack)
+    source: Device | FileInput
+    if reader:
+        source = FileInput(reader.name, reader.rate, partial(reader.read, dtype="float32"))
+        channels = reader.channels
+    else:
+        source = find_device(args.input, "input")
+        channels = min(args.channels or 2, source.inputs)
+    sink = None if args.output is None else find_device(args.output, "output")
+
+    in_rate = args.input_rate or source.rate
+    rate: Rate = args.rate or (target.nearest_rate(in_rate) if target else in_rate)
+    mix = Mix(channels=args.channels or channels)
+    mix.mask = (reader and reader.metadata.mask) or 0
+    switch = None
+    if args.ab:
+        from rtresample.cli.live_contenders import load_switch  # which imports scipy
+
+        switch = load_switch(args.ab, in_rate, rate)
+    own: list[Item] = [mix, switch or Resample(rate=rate)]
+    chain = Chain([*own, *plugins, "gain"], in_rate, channels, quality)
+    if target:
+        target.check(float(chain.out_rate), chain.out_channels, args.bits)
+
+    session = Session(
+        source,
+        chain,
+        sink,
+        sink_rate=args.output_rate,
+        quality=quality,
+        record=target is not None,
+        block=args.block,
+        buffer=(args.buffer or 0) / 1000,
+        seconds=args.seconds,
+    )
+    stack.callback(session.stop)
+    writer = None
+    if target:
+        bits = args.bits or target.nearest_bits(reader.bits if reader and args.record != "-" else None)
+        shape = chain.out_rate, chain.out_channels, bits
+        opening = open_writer(args.record, *shape, format=target.name, force=args.force, recording=True)
+        writer = stack.enter_context(opening)
+    return Setup(session, Controls(chain, len(own), switch, args.ab or ()), reader, writer)
+
+
+def _open_file(args: argparse.Namespace, stack: ExitStack) -> Reader | None:
+    name = args.input
+    if not name or not (name == "-" or format_of(name) or (os.path.exists(name) and not os.path.isdir(name))):
+        return None
+    if args.input_rate:
+        raise UsageError("--input-rate is for a device, and a file states its own; use --rate to resample it")
+    return stack.enter_context(open_reader(name))

@@ -1,0 +1,107 @@
+"""The native callback, called by hand on a clock that the test sets: exact counts, which no real server gives."""
+
+import ctypes
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from live_support import RATE, assert_same, offline, tone
+
+import rtresample as rt
+from rtresample.live.kernels.layout import ONE_CLOCK, TWO_CLOCKS
+from rtresample.live.route import Route, Speaker
+
+BLOCK = 256
+OUTPUT_UNDERFLOW = 4
+
+
+class Bench:
+    def __init__(self, plugins, speaker_rate=RATE, mode=ONE_CLOCK, channels=1):
+        speaker = Speaker(speaker_rate, channels, "live", mode, BLOCK / RATE + BLOCK / speaker_rate)
+        self.route = Route(rt.Chain(plugins, RATE, channels, "live"), record=False, speaker=speaker)
+        # A clock function that leaves its result alone, so that `call` can write the time there.
+        self.route.state["clock"] = ctypes.cast(ctypes.CDLL(None).abs, ctypes.c_void_p).value
+        self._readings = (ctypes.c_int64 * 4).from_address(int(self.route.state["readings"]))
+
+    def call(self, seconds, source=None, target=None, flags=0):
+        self._readings[1] = self._readings[3] = round(seconds * 1e9)
+        addresses = (0 if block is None else block.ctypes.data for block in (source, target))
+        self.route.callback.call(*addresses, len(target if source is None else source), 0, flags, self.route.address)
+
+    def duplex(self, played, sizes):
+        played = np.ascontiguousarray(played, np.float32)
+        heard, edges = np.full_like(played, np.nan), np.cumsum([0, *sizes])
+        for start, end in pairwise(edges):
+            self.call(start / RATE, played[start:end], heard[start:end])
+        return heard
+
+    @property
+    def dropouts(self):
+        return int(self.route.state["dropouts"])
+
+
+@pytest.mark.parametrize("rate", [8000, 16000, 22050, 44100, 47999, 96000])
+def test_one_clock_adds_the_filters_latency_and_never_runs_dry(rate):
+    rng = np.random.default_rng(rate)
+    sizes = [*[1] * 3000, *rng.integers(1, 1500, 40)]
+    played = np.pad(rng.uniform(-0.5, 0.5, (sum(sizes) - 1000, 2)), ((0, 1000), (0, 0))).astype(np.float32)
+    bench = Bench([f"resample rate={rate}"], channels=2)
+    heard = bench.duplex(played, sizes)
+    filters = rt.Resampler(RATE, rate, quality="live").latency + rt.Resampler(rate, RATE, quality="live").latency
+    expected = offline([f"resample rate={rate}", f"resample rate={RATE}"], played)
+    assert_same(heard[int(np.ceil(filters * RATE - 1e-6)) :], expected, 2e-5)
+    assert bench.dropouts == 0
+
+
+def test_nan_from_a_device_is_counted_and_silenced():
+    played = tone(1000, 0.1)[:, :1]
+    played[1000] = np.nan
+    bench = Bench(["resample rate=16k"])
+    heard = bench.duplex(played, [480] * 10)
+    assert bench.route.chain.non_finite == 1
+    assert np.isfinite(heard).all()
+    assert np.abs(heard[-480:]).max() == pytest.approx(0.5, abs=1e-3)
+
+
+def test_portaudios_own_flag_is_a_dropout_and_endless_trouble_is_counted_each_second():
+    bench, block = Bench([]), np.zeros((480, 1), np.float32)
+    for count in range(450):
+        bench.call(count / 100, block, block.copy(), OUTPUT_UNDERFLOW)
+    assert bench.dropouts == 5
+
+
+def run_two_clocks(ppm, seconds, stalled=""):
+    """A tone from 48 to 44.1 kHz. Stalled sides miss ten spells of 100 ms. Returns the sound and the queue's length."""
+    rng, bench, events = np.random.default_rng(7), Bench([], 44100, TWO_CLOCKS), []
+    played = tone(1000, seconds + 1)[:, :1].astype(np.float32)
+    heard = np.zeros((seconds * 44100 // BLOCK * BLOCK, 1), np.float32)
+    for side, rate, samples in ("input", RATE * (1 + ppm / 1e6), played), ("output", 44100, heard):
+        starts = np.arange(0, len(samples) - BLOCK + 1, BLOCK)
+        times = starts / rate + rng.uniform(0, 0.002, len(starts))
+        kept = (times < seconds) & ~((side in stalled) & (times > 5) & (times < 12) & ((times - 5) % 0.7 < 0.1))
+        events += [(time, side, samples[at : at + BLOCK]) for time, at in zip(times[kept], starts[kept], strict=True)]
+    queue = []
+    for time, side, block in sorted(events, key=lambda event: event[0]):
+        bench.call(time, **{"source" if side == "input" else "target": block})
+        queue.append((time, bench.route.queued))
+    times, lengths = np.transpose(queue)
+    return bench, heard[:, 0], np.bincount(times.astype(int), lengths) / np.bincount(times.astype(int))
+
+
+@pytest.mark.parametrize("ppm", [500, -500])
+def test_two_clocks_give_an_unbroken_tone_at_its_true_pitch(ppm):
+    bench, heard, queue = run_two_clocks(ppm, 60)
+    assert bench.dropouts == 0
+    assert np.ptp(queue[1:]) < BLOCK / 44100 / 4
+    steady, turn = heard[44100:].astype(float), 2 * np.pi * 1000 * (1 + ppm / 1e6) / 44100
+    assert np.abs(steady[2:] + steady[:-2] - 2 * np.cos(turn) * steady[1:-1]).max() < 1e-4
+    cycles = np.flatnonzero(np.diff(np.signbit(heard[20 * 44100 :])))
+    hertz = (len(cycles) - 1) / 2 / (np.ptp(cycles) / 44100)
+    assert (hertz / 1000 - 1) * 1e6 == pytest.approx(ppm, abs=10)
+
+
+@pytest.mark.parametrize("stalled", ["input", "output", "input output"])
+def test_ten_stalls_count_as_ten_and_the_queue_returns(stalled):
+    bench, _, queue = run_two_clocks(500, 16, stalled)
+    assert bench.dropouts == 10
+    assert np.abs(queue[13:] - queue[3]).max() < BLOCK / 44100
