@@ -13,7 +13,7 @@ from rtresample.native import target
 from rtresample.native.loader import load
 
 _MAX_CELLS = 100_000
-_SECOND_CACHE_BYTES = 400_000
+_SECOND_CACHE_BYTES = 600_000
 _LEAST_HOP = 16  # a tile of the widest vectors
 _ROW_TABLE_BYTES = 256
 
@@ -52,7 +52,7 @@ class Blocks:
         """`ends` is the rest of an FFT_JOB, from its source on, and `memory` has `scratch_bytes`."""
         cells = memory + _ROW_TABLE_BYTES
         staging = cells + plan.cells * 2 * target.vector_bytes()
-        job = array("q", (*plan.fields, memory, cells, staging, group, groups, *ends))
+        job = array("q", (*plan.fields, 0, 0, 0, 0, memory, cells, staging, group, groups, *ends))
         convolve = load("engine.kernels.fft:convolve", *self._types).call
         return bool(convolve(job.buffer_info()[0], batches.start, batches.stop))
 
@@ -72,10 +72,8 @@ def _candidates(up: int, down: int, band: float, lead: int, ahead: float) -> lis
     for periods in _smooth_numbers(least, most):
         in_size, out_size, hop = periods * down, periods * up, periods - overlap
         bins = 2 * ceil(band * in_size) - 1
-        in_branches = max(r for r in _divisors(in_size) if r == 1 or in_size // r >= 0.85 * bins)
-        out_branches = max(r for r in _divisors(out_size) if r == 1 or out_size // r >= bins)
-        if in_branches > 1:
-            out_branches = 1
+        in_branches = _branches(in_size, ceil(0.85 * bins))
+        out_branches = 1 if in_branches > 1 else _branches(out_size, bins)
         shape = Shape(in_size, out_size, hop * down, hop * up, lead, in_branches, out_branches)
         cost = _cost(shape, bins)
         if not found or cost / shape.out_hop < 0.985 * found[-1][0] / found[-1][1].out_hop:
@@ -86,10 +84,10 @@ def _candidates(up: int, down: int, band: float, lead: int, ahead: float) -> lis
 def _cost(shape: Shape, bins: int) -> float:
     in_branch, out_branch = shape.in_size // shape.in_branches, shape.out_size // shape.out_branches
     passes = shape.in_size * cheapest_radices(in_branch)[0] + shape.out_size * cheapest_radices(out_branch)[0]
-    weighing = shape.out_size * (1 + 2.5 * shape.in_branches * ceil(bins / out_branch))
-    cycles = passes + weighing + 4 * (shape.in_size + shape.out_hop)
+    weighing = shape.out_size * (2 * shape.in_branches * ceil(bins / out_branch) - 1)
+    work = passes + weighing + 5 * (shape.in_size + shape.out_hop)
     size = (shape.in_size + shape.out_size) * 2 * target.vector_bytes()
-    return cycles * (1 + 0.1 * max(log2(2 * size / _SECOND_CACHE_BYTES), 0))
+    return work * (1 + 0.1 * max(log2(2 * size / _SECOND_CACHE_BYTES), 0))
 
 
 def _smooth_numbers(least: int, most: int) -> list[int]:
@@ -102,10 +100,6 @@ def _smooth_numbers(least: int, most: int) -> list[int]:
     return sorted(number for number in numbers if least <= number <= most)
 
 
-def _divisors(number: int) -> list[int]:
-    found = [1]
-    for prime in 2, 3, 5, 7:
-        for divisor in found:
-            if number % (divisor * prime) == 0:
-                found.append(divisor * prime)
-    return found
+def _branches(size: int, least: int) -> int:
+    """The most equal parts of `size` that each have `least` points."""
+    return next(count for count in range(max(size // least, 1), 0, -1) if size % count == 0)

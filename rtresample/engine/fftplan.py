@@ -13,12 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from rtresample.engine.arrays import address
-from rtresample.engine.kernels.layout import FORWARD, INVERSE, WEIGH
+from rtresample.engine.kernels.layout import FORWARD, INVERSE, LAST_FORWARD, WEIGH
 from rtresample.native import target
 from rtresample.native.loader import load
 
-# Cycles for one point of one pass, as measured with AVX2. Only their proportions matter.
-_PASS_COSTS = {2: 2.3, 3: 2.4, 4: 2.5, 5: 3.1, 6: 3.2, 7: 4.2, 8: 3.6}
+# The time for one point of one pass, midway between AVX2 and AVX-512 on a Zen 4. Only proportions matter.
+_PASS_COSTS = {2: 2.1, 3: 2.7, 4: 2.4, 5: 3.3, 6: 3.0, 7: 3.7, 8: 3.2}
 _FIRST_CACHE_BYTES = 20_000
 
 
@@ -47,7 +47,7 @@ def cheapest_radices(size: int) -> tuple[float, tuple[int, ...]]:
     """The cost for each point, and the radices, first pass first. Infinite if the size has another factor."""
     if size == 1:
         return 0.0, ()
-    choices = [(float("inf"), ())]
+    choices: list[tuple[float, tuple[int, ...]]] = [(float("inf"), ())]
     for radix, cost in _PASS_COSTS.items():
         if size % radix == 0:
             rest, radices = cheapest_radices(size // radix)
@@ -64,7 +64,7 @@ def make_plan(shape: Shape, band: float, response: Callable[[np.ndarray], np.nda
 
     gains = response(np.arange(ceil(band * shape.in_size)) / shape.in_size) / shape.in_size
     origins, weights = _weighing(shape, gains, forward, inverse)
-    terms = origins.shape[-1]
+    terms = origins.shape[-2]
 
     twiddles: dict[tuple[int, int], int] = {}
     passes = []
@@ -86,7 +86,9 @@ def make_plan(shape: Shape, band: float, response: Callable[[np.ndarray], np.nda
         (inverse.places(shape.out_hop) * cell).astype(np.int32),
     )
     run_passes = load("engine.kernels.passes:run_passes", inner).address
-    fields = (run_passes, *map(address, tables), len(passes), terms, shape.in_size, shape.in_hop, shape.out_hop)
+    points = shape.in_size * len(forward.radices), shape.out_size * len(inverse.radices)
+    sizes = len(passes), terms, *points, shape.in_size, shape.in_hop, shape.out_hop
+    fields = (run_passes, *map(address, tables), *sizes)
     return Plan(shape, inverse.end, fields, tables)
 
 
@@ -114,8 +116,8 @@ class _Side:
     def _passes(self, first: int, count: int, radices: tuple[int, ...]) -> list[tuple[int, int, int, int, int]]:
         """Depth first, so that small transforms finish while they are in the first cache."""
         size, most = prod(radices), _FIRST_CACHE_BYTES // (2 * target.vector_bytes())
-        if not radices:
-            return [(WEIGH, 0, first, count, 0)] if self.kind == INVERSE else []
+        if len(radices) == 1:
+            return [(WEIGH if self.kind == INVERSE else LAST_FORWARD, size, first, count, 1)]
         if count > 1 and count * size > most:
             share = max(most // size, 1)
             parts = [(first + done * size, min(share, count - done)) for done in range(0, count, share)]
@@ -130,7 +132,7 @@ def _weighing(shape: Shape, gains: np.ndarray, forward: _Side, inverse: _Side) -
     top = len(gains) - 1
     folds = ceil((2 * top + 1) / inverse.size)
     # The inverse runs forward butterflies, so each of its cells stands for the negative of its frequency.
-    bins = (top - inverse.bins()[:, None]) % inverse.size - top + inverse.size * np.arange(folds)
+    bins: np.ndarray = (top - inverse.bins()[:, None]) % inverse.size - top + inverse.size * np.arange(folds)
     passed = bins <= top
     bins = np.where(passed, bins, 0)
     gain = np.where(bins < 0, gains.conj()[abs(bins)], gains[abs(bins)]) * passed
@@ -142,5 +144,5 @@ def _weighing(shape: Shape, gains: np.ndarray, forward: _Side, inverse: _Side) -
 
     shifts = np.arange(inverse.branches)[:, None] / shape.out_size + (shape.lead - in_branch) / shape.in_size
     weights = gain[..., None] * np.exp(2j * np.pi * bins[..., None] * shifts[:, None, None, :])
-    layout = (inverse.branches, inverse.size, -1)
-    return np.broadcast_to(origins, weights.shape).reshape(layout), weights.reshape(layout)
+    layout = (-1, inverse.radices[-1], folds * forward.branches)  # butterflies, their cells, terms
+    return np.broadcast_to(origins, weights.shape).reshape(layout).mT, weights.reshape(layout).mT

@@ -70,6 +70,8 @@ def _render(route: Route, signals: list[tuple[np.ndarray, np.ndarray]], ratio: F
     clock = Clock(0, ratio.numerator, ratio.denominator)
     jobs = [route.tasks(x, y, clock) for x, y in signals]
     each = jobs[0][0]
+    if len(jobs) == 1:
+        return run_all(jobs[0][1], each, threads)
 
     def run(first: int, last: int) -> bool:
         spans = (

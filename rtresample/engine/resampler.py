@@ -1,6 +1,6 @@
 """Resample a signal that arrives in blocks."""
 
-from math import ceil, inf
+from math import ceil
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -15,7 +15,7 @@ from rtresample.native.loader import load
 from rtresample.rates import Rate, exact_ratio
 
 _RATIO_RANGE = 0.95, 4.0  # of the nominal ratio. Lower, the filter would let aliases through.
-_LONG_BLOCK = 16  # in lengths of the filter: from here on the FFT is faster
+_LONG_BLOCK = 28  # in lengths of the filter: from here on the FFT is faster
 _RATIO_ROOM = 1.05  # for a native caller that steers the ratio
 
 
@@ -25,8 +25,6 @@ class Resampler(Stream):
     `latency` is the time in seconds that input must run ahead of output. With `variable=True`, `set_ratio` can
     change the ratio in mid-stream. Use each stream from one thread at a time.
     """
-
-    _long_block: float = inf
 
     def __init__(
         self,
@@ -45,9 +43,9 @@ class Resampler(Stream):
         self.in_rate, self.out_rate, self.latency = in_rate, out_rate, self.lookahead / float(in_rate)
         self._kernel, self._variable = kernel, variable
         if rows.taps.size:
-            self._long_block = ceil(_LONG_BLOCK * kernel.length / min(ratio, 1))
+            self._limits["long_block"] = ceil(_LONG_BLOCK * kernel.length * max(1 / float(ratio), 1))
         if variable:
-            self._most_ratio *= _RATIO_ROOM
+            self._limits["most_ratio"] *= _RATIO_ROOM
             self._set_ratio = load("engine.kernels.steering:set_ratio").call
 
     def set_ratio(self, ratio: float, ramp: int = 0) -> None:
@@ -63,10 +61,11 @@ class Resampler(Stream):
         if not 0 <= ramp < 2**62:
             raise ValueError(f"the ramp must be 0 or more frames, not {ramp}")
         self._set_ratio(self.native.state, ratio, int(ramp))
-        self._most_ratio = _RATIO_ROOM * max(ratio, self._rows.unit / int(self._state["step"]), float(self._ratio))
+        current = self._rows.unit / int(self._state["step"])
+        self._limits["most_ratio"] = _RATIO_ROOM * max(ratio, current, float(self._ratio))
 
     def _process(self, block: np.ndarray) -> np.ndarray:
-        if len(block) >= self._long_block:
+        if len(block) >= self._limits["long_block"]:
             route = fft_route(self._kernel, self._ratio, self.dtype, bool(self._state["target"]))
             if route and (result := self._through(route, block)) is not None:
                 return result
@@ -75,22 +74,22 @@ class Resampler(Stream):
     def _through(self, route: Route, block: np.ndarray) -> np.ndarray | None:
         """Give the frames that the direct kernel would, and leave the state that it would. None if not finite."""
         state, rows, clock = self._state, self._rows, self._clock()
-        base, fed = int(state["base"]), int(state["fed"])
-        first = min(int(state["whole"]) + self._earliest, fed)
-        past = self._history[:, first - base : fed - base].T
-        x = np.empty((len(past) + len(block), self.channels), self.dtype)
-        x[: len(past)], x[len(past) :] = past, block.reshape(len(block), -1)
-        fed += len(block)
-
-        count = clock.count_before(fed - int(rows.needs.max()) + 1)
-        row = int(state["row"])
+        x, before, row = block.reshape(len(block), -1), int(state["fed"]), int(state["row"])
+        fed = before + len(x)
+        count = clock.count_before(fed - self._latest + 1)
         while clock.after(count).time // rows.unit + int(rows.needs[(row + count) % len(rows.needs)]) <= fed:
             count += 1
         y = np.empty((count, self.channels), self.dtype)
-        tasks, run = route.tasks(x, y, clock._replace(time=clock.time - first * rows.unit))
+
+        # The first outputs reach back into earlier blocks, so the direct kernel makes them.
+        head = clock.count_before(before - self._earliest)
+        inside = clock.after(head)
+        tasks, run = route.tasks(x, y[head:], inside._replace(time=inside.time - before * rows.unit))
+        span = self._latest - self._earliest
         # The last few frames reach no output yet, so their NaN could pass unseen.
-        if not run(0, tasks) or not np.isfinite(x[-self._history.shape[1] :]).all():
+        if not run(0, tasks) or not np.isfinite(x[-span:]).all():
             return None
+        y[:head] = super()._process(x[:span])[:head]
         after = clock.after(count)
         state["step"], state["ramp"] = after.step, after.ramp
         self._seek(after.time, fed, x)

@@ -39,7 +39,7 @@ class Periodic:
     """One FFT stage, where the ratio is of small primes."""
 
     def __init__(self, kernel: Kernel, ratio: Fraction, sample: str, inner: str) -> None:
-        scale = float(min(ratio, 1))
+        scale = min(float(ratio), 1.0)
         self._up, self._down = ratio.numerator, ratio.denominator
         reach = (kernel.length - kernel.delay) / scale, kernel.delay / scale
         band = kernel.stopband * scale / 2
@@ -71,7 +71,7 @@ class Direct:
 
     def tasks(self, x: np.ndarray, y: np.ndarray, clock: Clock) -> Tasks:
         rows = self._rows
-        span = max(int(_DIRECT_TASK_FRAMES * min(self._ratio, 1)) // x.shape[1], 1)
+        span = max(int(_DIRECT_TASK_FRAMES * min(float(self._ratio), 1.0)) // x.shape[1], 1)
 
         def run(first: int, last: int) -> bool:
             stream = Stream(rows, self._ratio, x.shape[1], x.dtype)

@@ -10,6 +10,7 @@ import numpy as np
 
 from rtresample.bank import Bank
 from rtresample.engine.arrays import address, aligned_zeros
+from rtresample.engine.kernels.layout import TILE
 from rtresample.kernel import Kernel
 from rtresample.native import target
 from rtresample.native.loader import load
@@ -34,13 +35,26 @@ class Rows:
     lookahead: float  # the most that the last frame needed lies beyond t
     bunching: float  # by how much that varies
 
+    @property
+    def spread(self) -> int:
+        return _spread(self.step / self.unit)
 
-def _padded(taps: np.ndarray, inner: str) -> np.ndarray:
+
+def _spread(step: float) -> int:
+    """How far apart the outputs of one tile may start."""
+    return ceil((TILE - 1) * step) + 1
+
+
+def spaced(rows: int, width: int, step: float, inner: str) -> np.ndarray:
+    """Empty rows, with enough zeros between them to slide over a tile's input."""
+    gap = _spread(step) + whole_vectors(1, inner)
+    stride = whole_vectors(width + gap, inner)
+    return aligned_zeros((rows + 2) * stride, inner).reshape(-1, stride)[1:-1, :width]
+
+
+def whole_vectors(count: int, inner: str) -> int:
     lanes = target.vector_bytes() // np.dtype(inner).itemsize
-    shape = (*taps.shape[:2], -(-taps.shape[2] // lanes) * lanes)
-    table = aligned_zeros(shape[0] * shape[1] * shape[2], inner).reshape(shape)
-    table[..., : taps.shape[2]] = taps
-    return table
+    return -(-count // lanes) * lanes
 
 
 def copying_rows(inner: str) -> Rows:
@@ -57,7 +71,8 @@ def bank_rows(bank: Bank, inner: str) -> Rows:
     ends = np.maximum(np.maximum.accumulate(ends), ends.max() - bank.down)
     ahead = ends - 1 - wholes - parts / bank.up
     offsets = np.where(used.any(axis=1), first - wholes, 0)
-    taps = _padded(bank.taps[:, None], inner)
+    taps = spaced(bank.up, bank.width, bank.down / bank.up, inner)[:, None]
+    taps[:, 0] = bank.taps
     return Rows(taps, offsets, ends - wholes, bank.down, bank.up, float(ahead.max()), float(np.ptp(ahead)))
 
 
@@ -74,7 +89,8 @@ def kernel_rows(kernel: Kernel, ratio: Fraction, inner: str, variable: bool) -> 
         return bank_rows(Bank(taps, first, down), inner)
 
     fitted = chebyshev_fit(lambda t: _sampled(kernel, t + behind - 1, float(scale), behind + ahead), count, terms)
-    taps = _padded(fitted, inner)
+    taps = aligned_zeros(count * terms * whole_vectors(behind + ahead, inner), inner).reshape(count, terms, -1)
+    taps[..., : behind + ahead] = fitted
     unit = up << (_UNIT_BITS - up.bit_length()) if up.bit_length() <= _UNIT_BITS else 1 << _UNIT_BITS
     return Rows(taps, np.array([1 - behind]), np.array([ahead + 1]), round(unit / ratio), unit, float(ahead), 1.0)
 

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from rtresample.engine.arrays import SAMPLE_TYPES, address, aligned_zeros, refuse_non_finite
-from rtresample.engine.kernels.layout import STREAM
-from rtresample.engine.rows import Rows
+from rtresample.engine.kernels.layout import STREAM, TILE
+from rtresample.engine.quickcall import quick_call
+from rtresample.engine.rows import Rows, spaced, whole_vectors
 from rtresample.native.loader import load
 from rtresample.rates import checked_channels, output_frames
 
@@ -30,14 +31,13 @@ class Native:
 class Stream:
     def __init__(self, rows: Rows, ratio: Fraction, channels: int, dtype: np.dtype) -> None:
         self.channels, self.dtype, self.lookahead = checked_channels(channels), dtype, rows.lookahead
-        self._rows, self._ratio, self._most_ratio = rows, ratio, float(ratio)
-        self._frame_shape: tuple[int, ...] = () if channels == 1 else (self.channels,)
+        self._rows, self._ratio = rows, ratio
         inner, (count, terms, width) = rows.taps.dtype, rows.taps.shape
-        self._earliest = min(int(rows.offsets.min()), 0)
-        span = max(int(rows.needs.max()), int(rows.offsets.max())) - self._earliest
-        capacity = span + max(_ROOM, span // 4) + width
-        self._history = np.zeros((self.channels, capacity), inner)
-        self._blended = aligned_zeros(width, inner)
+        self._earliest, self._latest = min(int(rows.offsets.min()), 0), int(rows.needs.max())
+        span = max(self._latest, int(rows.offsets.max())) - self._earliest
+        capacity = whole_vectors(span + max(_ROOM, span // 4), inner.name) + whole_vectors(width + 1, inner.name)
+        self._history = aligned_zeros(self.channels * capacity, inner).reshape(self.channels, capacity)
+        self._blended = spaced(TILE, width, rows.step / rows.unit, inner.name) if terms > 1 else rows.taps
         self._record = np.zeros(1, STREAM)
         self._state: Any = self._record[0]
         fields = {
@@ -47,6 +47,8 @@ class Stream:
             "rows": count,
             "terms": terms,
             "width": width,
+            "stride": self._blended.strides[0] // inner.itemsize,
+            "spread": rows.spread,
             "earliest": self._earliest,
             "blended": address(self._blended),
             "channels": self.channels,
@@ -62,13 +64,17 @@ class Stream:
         kernel = load("engine.kernels.direct:process", SAMPLE_TYPES[dtype], SAMPLE_TYPES[inner])
         self._run = kernel.call
         self.native = Native(kernel.address, address(self._record), inner)
+        self._quick, self._limits = quick_call(kernel.address, self.native.state, dtype, self.channels)
+        self._limits["bunching"], self._limits["most_ratio"] = rows.bunching, ratio
 
     def max_output(self, frames: int) -> int:
         """The most frames that `process` can return for a block of this length: the size for `out`."""
-        return int((frames + self._rows.bunching) * self._most_ratio) + 2 if self._rows.taps.size else frames
+        return int((frames + self._rows.bunching) * self._limits["most_ratio"]) + 2 if self._rows.taps.size else frames
 
     def process(self, block: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
         """Feed a block, and get the frames that are ready. With `out`, the result is a view of its start."""
+        if (result := self._quick(block, out)) is not None:
+            return result
         block = self._checked(block)
         if out is None:
             return self._process(block)
@@ -78,7 +84,7 @@ class Stream:
     def flush(self) -> np.ndarray:
         """End the signal and get the rest of it. The stream is then ready for a new one."""
         rest = self._remaining()
-        silence = np.zeros((ceil(self.lookahead) + 2, *self._frame_shape), self.dtype)
+        silence = np.zeros((ceil(self.lookahead) + 2, self.channels)[: self._limits["ndim"]], self.dtype)
         tail = Stream._process(self, silence)[:rest]
         self.reset()
         return tail
@@ -92,7 +98,7 @@ class Stream:
         """Fill `y` with the outputs of the whole signal `x` from a time on."""
         rows = self._rows
         start = min(time // rows.unit, len(x))
-        end = (time + (len(y) - 1) * rows.step) // rows.unit + int(rows.needs.max())
+        end = (time + (len(y) - 1) * rows.step) // rows.unit + self._latest
         self._seek(time, start, x[:start])
         y[:] = Stream._process(self, np.pad(x[start:end], ((0, max(end - len(x), 0)), (0, 0))))[: len(y)]
 
@@ -132,7 +138,7 @@ class Stream:
             raise TypeError(f"the block is {block.dtype} but the stream is {self.dtype}; convert it, or set dtype=")
         if block.shape[1:] != (self.channels,) and (block.ndim != 1 or self.channels != 1):
             raise ValueError(f"a block must be (frames, {self.channels}) for this stream's channels, not {block.shape}")
-        self._frame_shape = block.shape[1:]
+        self._limits["ndim"] = block.ndim
         return np.ascontiguousarray(block, self.dtype)
 
     def _check_out(self, out: np.ndarray, block: np.ndarray) -> None:

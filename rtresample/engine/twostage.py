@@ -28,7 +28,7 @@ _SPREAD = 6  # frames of the lower rate by which undoing the droop lengthens the
 
 class TwoStage:
     def __init__(self, kernel: Kernel, ratio: Fraction, sample: str, inner: str) -> None:
-        scale = float(min(ratio, 1))
+        scale = min(float(ratio), 1.0)
         band = kernel.stopband * scale / 2
         up = 2 ** ceil(np.log2(kernel.stopband / 2 / _MOST_BAND))
         down = next(d for d in range(int(1 / scale), 0, -1) if cheapest_radices(d)[0] < inf)

@@ -50,6 +50,7 @@ def _copier(target_type: str) -> Any:
 def convolve(source_type: str, inner_type: str, target_type: str) -> Callable[..., int]:
     sample, real, result = (np.dtype(name).type for name in (source_type, inner_type, target_type))
     cell, size = 2 * lanes_of(inner_type), np.dtype(inner_type).itemsize
+    in_item, out_item = np.dtype(source_type).itemsize, np.dtype(target_type).itemsize
     read_in_place, write_in_place = source_type == inner_type, target_type == inner_type
     move_in, move_out = _mover(inner_type, True), _mover(inner_type, False)
     copy_in, copy_out = _copier(inner_type), _copier(target_type)
@@ -95,9 +96,15 @@ def convolve(source_type: str, inner_type: str, target_type: str) -> Callable[..
     def run(job: int, first: int, last: int) -> int:
         """Run batches `first` to `last`, counted across channels and then time. Returns 0 if any is not finite."""
         j, mode, finite = record(job, FFT_JOB), flush_denormals(), True
+        # The passes fetch the next input and this output into the cache as they go.
+        in_bytes, out_bytes = cell * j.in_hop * in_item, cell * j.out_hop * out_item
+        in_ahead = j.source + (j.in_start + j.in_size - j.in_hop) * j.in_channels * in_item + j.groups * in_bytes
+        out_ahead = j.target + j.out_start * j.out_channels * out_item + (j.groups - 1) * out_bytes
+        j.in_pace, j.out_pace = -(-in_bytes // j.in_points), -(-out_bytes // j.out_points)
         for batch in range(first, last):
             first_block, channel = batch // j.groups * (cell // j.group), batch % j.groups * j.group
             gather(j, first_block, channel)
+            j.in_ahead, j.out_ahead = in_ahead + batch * in_bytes, out_ahead + batch * out_bytes
             call(j.run_passes, (job,))
             # One NaN or infinity in a block reaches every point of its result.
             probe = advance(pointer(j.scratch, real), pointer(j.out_places, np.int32)[0])

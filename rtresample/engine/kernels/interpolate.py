@@ -39,34 +39,47 @@ def interpolate(inner_type: str, target_type: str) -> Callable[..., None]:
         return taps
 
     @subroutine
-    def added(whole: int, part: int, more_whole: int, more_part: int) -> tuple[int, int]:
+    def added(whole: int, part: int, more_whole: int, more_part: int) -> Any:
         total = np.uint64(part) + np.uint64(more_part)
         return whole + more_whole + (total < np.uint64(more_part)), np.int64(total)
 
+    @subroutine
+    def later(time: Any, slope: Any) -> Any:
+        return added(time[0], time[1], time[2], time[3]) + added(time[2], time[3], slope[0], slope[1])
+
+    @subroutine
+    def mono(table: Any, x: Any, time: Any) -> Any:
+        a = taps_at(table, time[1], 0) * load(x, time[0], lanes)
+        for k in range(lanes, width, lanes):
+            a = a + taps_at(table, time[1], k) * load(x, time[0] + k, lanes)
+        return a
+
+    @subroutine
+    def stereo(table: Any, x: Any, time: Any) -> Any:
+        a = b = splat(real(0), lanes)
+        for k in range(0, width, lanes):
+            taps, at = taps_at(table, time[1], k), 2 * (time[0] + k)
+            left, right = _unzip(load(x, at, lanes), load(x, at + lanes, lanes))
+            a, b = a + taps * left, b + taps * right
+        return a, b
+
     def run(job: int) -> None:
+        """Two frames at a time share the sums of lanes. An odd count makes its last frame twice."""
         j, mode = record(job, INTERPOLATION), flush_denormals()
         table, x, y = pointer(j.table, real), pointer(j.source, real), pointer(j.target, result)
-        whole, part, step_whole, step_part = j.whole, j.part, j.step_whole, j.step_part
-        slope_whole, slope_part, channels, zero = j.slope_whole, j.slope_part, j.channels, splat(real(0), lanes)
-        if j.group == 1:
-            for n in range(j.count):
-                a = zero
-                for k in range(0, width, lanes):
-                    a = a + taps_at(table, part, k) * load(x, whole + k, lanes)
-                y[n * channels] = to_sample(totals(a, a)[0], result)
-                whole, part = added(whole, part, step_whole, step_part)
-                step_whole, step_part = added(step_whole, step_part, slope_whole, slope_part)
-        else:
-            for n in range(j.count):
-                a = b = zero
-                for k in range(0, width, lanes):
-                    taps = taps_at(table, part, k)
-                    left, right = _unzip(load(x, 2 * (whole + k), lanes), load(x, 2 * (whole + k) + lanes, lanes))
-                    a, b = a + taps * left, b + taps * right
-                first, second = totals(a, b)
-                y[n * channels], y[n * channels + 1] = to_sample(first, result), to_sample(second, result)
-                whole, part = added(whole, part, step_whole, step_part)
-                step_whole, step_part = added(step_whole, step_part, slope_whole, slope_part)
+        now, slope = (j.whole, j.part, j.step_whole, j.step_part), (j.slope_whole, j.slope_part)
+        channels, count, group = j.channels, j.count, j.group
+        for n in range(0, count, 2):
+            then = later(now, slope) if n + 1 < count else now
+            here, there = n * channels, min(n + 1, count - 1) * channels
+            if group == 1:
+                pair = totals((mono(table, x, now), mono(table, x, then)))
+                y[here], y[there] = to_sample(pair[0], result), to_sample(pair[1], result)
+            else:
+                four = totals(stereo(table, x, now) + stereo(table, x, then))
+                y[here], y[here + 1] = to_sample(four[0], result), to_sample(four[1], result)
+                y[there], y[there + 1] = to_sample(four[2], result), to_sample(four[3], result)
+            now = later(then, slope)
         restore_denormals(mode)
 
     return run

@@ -1,86 +1,157 @@
 """Run an FFT plan over cells: forward passes, the filter's weights, and inverse passes.
 
+A cell is one point of many transforms: a vector of real parts, then a vector of imaginary parts.
 Forward passes leave the spectrum in digit-reversed order and inverse passes start from it, so nothing is sorted.
+The loops are emitted whole, which compiles several times faster than a numba function for each radix.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from itertools import product
+from math import ceil
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
 
-from rtresample.engine.kernels.butterflies import butterfly
-from rtresample.engine.kernels.layout import FFT_JOB, FFT_PASS, FORWARD, RADICES, WEIGH
-from rtresample.engine.kernels.vectors import advance, lanes_of, load, splat, store
-from rtresample.native.intrinsics import pointer, record, subroutine
+from rtresample.engine.kernels.butterflies import Complex, Real, dft
+from rtresample.engine.kernels.layout import FFT_JOB, FFT_PASS, FORWARD, INVERSE, KINDS, RADICES, WEIGH
+from rtresample.engine.kernels.vectors import INT32, INT64, advance, emit_load, emit_splat, emit_store, lanes_of
+from rtresample.native import target
+from rtresample.native.intrinsics import pointer, record
 
 _PASS_BYTES = FFT_PASS.itemsize
+_CACHE_LINE = 64
 
 
-def _transformer(radices: tuple[int, ...], lanes: int) -> Any:
-    """A subroutine that runs one pass of any of these radices."""
-    radix, cell = radices[0], 2 * lanes
-    plain, forward, inverse = (butterfly(radix, lanes, twiddle) for twiddle in ("", "after", "before"))
-    other = _transformer(radices[1:], lanes) if radices[1:] else None
+class _Pass:
+    """Emits the code of each kind of pass, for the arguments of one call."""
 
-    def own(p: Any, z: Any, twiddles: Any) -> None:
-        count, gap = p.count, p.gap * cell
-        if gap == cell:
-            for i in range(count):
-                plain(advance(z, i * radix * cell), cell, twiddles)
-        elif p.kind == FORWARD:
-            for i in range(count):
-                for j in range(gap // cell):
-                    forward(advance(z, i * radix * gap + j * cell), gap, advance(twiddles, j * 2 * (radix - 1)))
-        else:
-            for i in range(count):
-                for j in range(gap // cell):
-                    inverse(advance(z, i * radix * gap + j * cell), gap, advance(twiddles, j * 2 * (radix - 1)))
+    def __init__(self, builder: Any, lanes: int, arguments: list[Any]) -> None:
+        self.builder, self.lanes = builder, lanes
+        self.z, self.count, self.gap, self.table, self.spectrum, self.origins, self.terms, ahead, self.pace = arguments
+        self.ahead = cgutils.alloca_once_value(builder, ahead)
 
-    mine = subroutine(own)
-    if other is None:
-        return mine
+    def emit(self, kind: int, radix: int) -> None:
+        b, cell = self.builder, 2 * self.lanes
+        with self.loop(self.count) as i:
+            if kind in (FORWARD, INVERSE):
+                with self.loop(self.gap) as j:
+                    first = self.at(self.at(self.z, b.mul(i, self.gap), radix * cell), j, cell)
+                    places = [self.at(first, self.gap, k * cell) for k in range(radix)]
+                    cells, twiddles = [self.load(place) for place in places], self.at(self.table, j, 2 * radix - 2)
+                    if kind == FORWARD:
+                        self.store(places, self.twiddled(dft(cells), twiddles))
+                    else:
+                        self.store(places, dft([*self.twiddled(cells, twiddles)]))
+            else:
+                places = [self.at(self.at(self.z, i, radix * cell), INT64(k), cell) for k in range(radix)]
+                self.store(places, dft(self.weighed(i, radix) if kind == WEIGH else [*map(self.load, places)]))
 
-    def either(p: Any, z: Any, twiddles: Any) -> None:
-        if p.radix == radix:
-            mine(p, z, twiddles)
-        else:
-            other(p, z, twiddles)
+    def twiddled(self, cells: list[Complex], twiddles: Any) -> Iterator[Complex]:
+        """One by one, so that each can be stored before the next needs registers."""
+        yield cells[0]
+        for k, cell in enumerate(cells[1:]):
+            yield cell.times(*self.factor(twiddles, k))
 
-    return subroutine(either)
+    def weighed(self, butterfly: Any, radix: int) -> list[Complex]:
+        b, vector = self.builder, ir.VectorType(self.z.type.pointee, self.lanes)
+        sums = [[cgutils.alloca_once_value(b, vector(None)) for _ in "ri"] for _ in range(radix)]
+
+        def current(k: int) -> Complex:
+            return Complex(*(Real(b, b.load(part)) for part in sums[k]))
+
+        with self.loop(self.terms) as term:
+            row = b.add(b.mul(butterfly, self.terms), term)
+            origins, weights = self.at(self.origins, row, radix), self.at(self.table, row, 2 * radix)
+            for k in range(radix):
+                cell = self.load(b.gep(self.spectrum, [b.load(self.at(origins, INT64(k)))]))
+                total = current(k).plus_product(cell, *self.factor(weights, k))
+                b.store(total.re.value, sums[k][0])
+                b.store(total.im.value, sums[k][1])
+        return [current(k) for k in range(radix)]
+
+    def at(self, start: Any, index: Any, scale: int = 1) -> Any:
+        return self.builder.gep(start, [self.builder.mul(index, INT64(scale))])
+
+    def factor(self, table: Any, k: int) -> list[Real]:
+        parts = (self.builder.load(self.at(table, INT64(2 * k + part))) for part in (0, 1))
+        return [Real(self.builder, emit_splat(self.builder, part, self.lanes)) for part in parts]
+
+    def load(self, place: Any) -> Complex:
+        parts = place, self.at(place, INT64(self.lanes))
+        return Complex(*(Real(self.builder, emit_load(self.builder, part, self.lanes)) for part in parts))
+
+    def store(self, places: list[Any], cells: Iterable[Complex]) -> None:
+        for place, cell in zip(places, cells, strict=True):
+            emit_store(self.builder, place, cell.re.value)
+            emit_store(self.builder, self.at(place, INT64(self.lanes)), cell.im.value)
+        self.prefetch(len(places))
+
+    def prefetch(self, cells: int) -> None:
+        """A few lines of the signal for each butterfly, so that memory works while the arithmetic does."""
+        b, ahead = self.builder, self.builder.load(self.ahead)
+        prototype = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, INT32, INT32, INT32])
+        fetch = cgutils.get_or_insert_function(b.module, prototype, "llvm.prefetch.p0")
+        for line in range(ceil(0.55 * cells * target.vector_bytes() / _CACHE_LINE)):
+            address = b.inttoptr(b.add(ahead, INT64(line * _CACHE_LINE)), cgutils.voidptr_t)
+            b.call(fetch, [address, INT32(0), INT32(2), INT32(1)])  # data, to read, into the second cache
+        b.store(b.add(ahead, b.mul(self.pace, INT64(cells))), self.ahead)
+
+    @contextmanager
+    def loop(self, count: Any) -> Iterator[Any]:
+        """Runs at least once, and is never unrolled."""
+        b, before, body = self.builder, self.builder.block, self.builder.append_basic_block()
+        b.branch(body)
+        b.position_at_end(body)
+        index = b.phi(INT64)
+        yield index
+        following, after = b.add(index, INT64(1)), b.append_basic_block()
+        index.add_incoming(INT64(0), before)
+        index.add_incoming(following, b.block)
+        hint = b.module.add_metadata(
+            [b.module.add_metadata(["llvm.loop.unroll.disable"]), INT32(len(b.module.metadata))]
+        )
+        hint.operands = (hint, hint.operands[0])
+        b.cbranch(b.icmp_signed("<", following, count), body, after).set_metadata("llvm.loop", hint)
+        b.position_at_end(after)
+
+
+def _run_pass(lanes: int) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        emitter = _Pass(builder, lanes, cgutils.unpack_tuple(builder, args[1]))
+        end = builder.append_basic_block()
+        switch = builder.switch(args[0], end)
+        for kind, radix in product(KINDS, RADICES):
+            builder.position_at_end(builder.append_basic_block())
+            switch.add_case(INT64(4 * radix + kind), builder.block)
+            emitter.emit(kind, radix)
+            builder.branch(end)
+        builder.position_at_end(end)
+        return builder.load(emitter.ahead)
+
+    return intrinsic(lambda _, case, arguments: (types.int64(types.int64, arguments), emit))
 
 
 def run_passes(inner_type: str) -> Callable[..., None]:
     real, lanes = np.dtype(inner_type).type, lanes_of(inner_type)
-    cell, transform = 2 * lanes, _transformer(RADICES, lanes)
-
-    @subroutine
-    def weigh(z: Any, target: Any, count: int, origins: Any, weights: Any, terms: int) -> None:
-        if terms == 1:
-            for i in range(count):
-                a, b = load(z, origins[i], lanes), load(z, origins[i] + lanes, lanes)
-                c, s = splat(weights[2 * i], lanes), splat(weights[2 * i + 1], lanes)
-                store(target, i * cell, a * c - b * s)
-                store(target, i * cell + lanes, a * s + b * c)
-            return
-        for i in range(count):
-            ac = bs = as_ = bc = splat(real(0), lanes)
-            for k in range(i * terms, (i + 1) * terms):
-                a, b = load(z, origins[k], lanes), load(z, origins[k] + lanes, lanes)
-                c, s = splat(weights[2 * k], lanes), splat(weights[2 * k + 1], lanes)
-                ac, bs, as_, bc = ac + a * c, bs + b * s, as_ + a * s, bc + b * c
-            store(target, i * cell, ac - bs)
-            store(target, i * cell + lanes, as_ + bc)
+    run_pass = _run_pass(lanes)
 
     def run(job: int) -> None:
         j = record(job, FFT_JOB)
         z = pointer(j.scratch, real)
         for index in range(j.pass_count):
             p = record(j.passes + index * _PASS_BYTES, FFT_PASS)
-            cells = advance(z, p.first * cell)
-            if p.kind == WEIGH:
-                origins, weights = pointer(j.origins, np.int32), pointer(j.weights, real)
-                weigh(z, cells, p.count, advance(origins, p.table), advance(weights, 2 * p.table), j.terms)
+            cells, origins = advance(z, p.first * 2 * lanes), advance(pointer(j.origins, np.int32), p.table)
+            table = advance(pointer(j.weights if p.kind == WEIGH else j.twiddles, real), 2 * p.table)
+            ahead, pace = (j.in_ahead, j.in_pace) if p.kind < WEIGH else (j.out_ahead, j.out_pace)
+            ahead = run_pass(4 * p.radix + p.kind, (cells, p.count, p.gap, table, z, origins, j.terms, ahead, pace))
+            if p.kind < WEIGH:
+                j.in_ahead = ahead
             else:
-                transform(p, cells, advance(pointer(j.twiddles, real), 2 * p.table))
+                j.out_ahead = ahead
 
     return run

@@ -3,13 +3,10 @@
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from rtresample.engine.kernels.vectors import emit_load, emit_shuffle, emit_store, lanes_of
-
-_INT64 = ir.IntType(64)
+from rtresample.engine.kernels.vectors import INT64, emit_load, emit_shuffle, emit_store, lanes_of
 
 
 def _transposed(builder: Any, rows: list[Any], lanes: int, near: int) -> list[Any]:
@@ -43,12 +40,12 @@ def tile_mover(inner_type: str, group: int, inward: bool) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         rows, frame, z, places = args
-        start = builder.mul(frame, _INT64(group))
-        offsets = [builder.load(builder.gep(places, [builder.add(frame, _INT64(k))])) for k in range(count)]
+        start = builder.mul(frame, INT64(group))
+        offsets = [builder.load(builder.gep(places, [builder.add(frame, INT64(k))])) for k in range(count)]
         for part in (0, 1):
-            addresses = [builder.load(builder.gep(rows, [_INT64(2 * k + part)])) for k in range(count)]
+            addresses = [builder.load(builder.gep(rows, [INT64(2 * k + part)])) for k in range(count)]
             in_rows = [builder.gep(builder.inttoptr(address, z.type), [start]) for address in addresses]
-            in_cells = [builder.gep(builder.gep(z, [offset]), [_INT64(part * lanes)]) for offset in offsets]
+            in_cells = [builder.gep(builder.gep(z, [offset]), [INT64(part * lanes)]) for offset in offsets]
             sources, targets = (in_rows, in_cells) if inward else (in_cells, in_rows)
             vectors = _transposed(builder, [emit_load(builder, source, lanes) for source in sources], lanes, near)
             for target, vector in zip(targets, vectors, strict=True):

@@ -11,7 +11,7 @@ from numba.extending import intrinsic, models, overload, register_model
 
 from rtresample.native import target
 
-INT32 = ir.IntType(32)
+INT32, INT64 = ir.IntType(32), ir.IntType(64)
 
 
 def lanes_of(dtype: str) -> int:
@@ -73,21 +73,27 @@ def splat(_: Any, scalar: Any, lanes: Any) -> Any:
 
 
 @intrinsic
-def totals(_: Any, a: Any, b: Any) -> Any:
-    """The sums of the lanes of two vectors, which share the work."""
+def totals(_: Any, vectors: Any) -> Any:
+    """The sum of the lanes of each of 2, 4 or 8 vectors. They share the work, and each adds in the same order."""
+    lanes = vectors.dtype.lanes
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        lanes, half = a.lanes, a.lanes // 2
-        low = [*range(half), *range(lanes, lanes + half)]
-        both = builder.fadd(*(emit_shuffle(builder, *args, [k + shift for k in low]) for shift in (0, half)))
-        gap = half // 2
-        while gap:
-            both = builder.fadd(both, emit_shuffle(builder, both, both, [k ^ gap for k in range(lanes)]))
-            gap //= 2
-        sums = [builder.extract_element(both, INT32(k)) for k in (0, half)]
+        values, half = cgutils.unpack_tuple(builder, args[0]), lanes // 2
+        places = [(k, 0) for k in range(len(values))]  # the vector and the lane where each sum gathers
+        while half:
+            if len(values) == 1:
+                pairs = [(values[0], values[0])]
+            else:
+                pairs = list(zip(values[::2], values[1::2], strict=True))
+                places = [(k // 2, lane + k % 2 * half) for k, lane in places]
+            own = [k + lanes * bool(k & half) for k in range(lanes)]
+            other = [k ^ half for k in own]
+            values = [builder.fadd(*(emit_shuffle(builder, a, b, picks) for picks in (own, other))) for a, b in pairs]
+            half //= 2
+        sums = [builder.extract_element(values[k], INT32(lane)) for k, lane in places]
         return context.make_tuple(builder, signature.return_type, sums)
 
-    return types.UniTuple(a.element, 2)(a, b), emit
+    return types.UniTuple(vectors.dtype.element, len(vectors))(vectors), emit
 
 
 @intrinsic
