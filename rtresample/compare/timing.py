@@ -6,7 +6,8 @@ import numpy as np
 
 from rtresample.compare.contender import Contender, Job
 
-_FED = 6000  # frames of the lower rate
+_LEAST_FED, _MOST_FED = 500, 20_000  # frames of the lower rate
+_CHUNKS = 8
 _ROUNDS, _PATIENCE = 5, 0.1
 
 
@@ -15,9 +16,13 @@ def stream_lag(contender: Contender, job: Job) -> float | None:
     if contender.stream is None:
         return None
     process, block = contender.stream(), np.zeros((max(1, int(job.top / 2)), 1), contender.dtype)
-    made = np.cumsum([len(process(block)) for _ in range(int(_FED * job.top / len(block)))])
-    fed = len(block) * np.arange(1, len(made) + 1)
-    return max(0.0, float((fed / float(job.in_rate) - made / float(job.out_rate)).max()))
+    fed, made, worst = 0, 0, 0.0
+    in_rate, out_rate, top = float(job.in_rate), float(job.out_rate), job.top
+    # A stream that waits long works in long chunks, and must be watched over several.
+    while fed < min(_LEAST_FED * top + _CHUNKS * worst * in_rate, _MOST_FED * top):
+        fed, made = fed + len(block), made + len(process(block))
+        worst = max(worst, fed / in_rate - made / out_rate)
+    return worst
 
 
 def timed(contender: Contender, job: Job, signal: np.ndarray) -> tuple[np.ndarray, float]:
