@@ -50,8 +50,8 @@ class Parameter(NamedTuple):
         return nearest
 
     def _number(self, value: Any) -> float:
-        if isinstance(value, str):
-            text = value.strip().lower().replace("\N{MINUS SIGN}", "-")
+        if isinstance(value, str | bool):
+            text = str(value).strip().lower().replace("\N{MINUS SIGN}", "-")
             if text in _SWITCH and (self.low, self.high) == (0, 1):
                 return _SWITCH[text]
             text = text.removesuffix(self.unit.lower())

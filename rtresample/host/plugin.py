@@ -2,7 +2,6 @@
 
 import math
 import os
-import traceback
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
@@ -14,11 +13,12 @@ from rtresample.engine.arrays import address
 from rtresample.errors import UsageError, describe, suggestion
 from rtresample.host.kernels.layout import GLIDE
 from rtresample.host.parameter import Parameter
-from rtresample.rates import Rate, exact_ratio, output_frames
+from rtresample.rates import Rate, checked_channels, exact_ratio, output_frames
 
 GLIDE_SECONDS = 0.02
 MAX_LATENCY_SECONDS = 60
 MAX_LATENCY_FRAMES = 1 << 22  # on top, for our own filters at very low rates
+_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
 class Native(NamedTuple):
@@ -55,6 +55,10 @@ class Plugin:
     out_channels: int
     dtype: np.dtype
     quality: Any  # the chain's, for whatever resamples
+
+    def __init_subclass__(cls) -> None:
+        if not all(isinstance(parameter, Parameter) for parameter in cls.parameters):
+            raise TypeError(f"{cls.__name__}.parameters must be a list of rtresample.Parameter")
 
     def __init__(self, **values: Any) -> None:
         for name, value in values.items():
@@ -136,6 +140,10 @@ class Plugin:
         self.settle()
         with blamed(self.name, self.is_native):
             self.prepare(rate, channels)
+            exact_ratio(rate, self.out_rate)
+            checked_channels(self.out_channels)
+        if self.out_rate != rate and not self.holds_back:
+            raise ValueError(f"{self.name} changes the rate, and so the length of a block; set holds_back = True")
         if not 0 <= self.latency <= MAX_LATENCY_SECONDS * rate + MAX_LATENCY_FRAMES:
             raise ValueError(
                 f"{self.name} declares a latency of {self.latency} frames; it must be from 0 to {MAX_LATENCY_SECONDS} s"
@@ -205,8 +213,11 @@ def blamed(name: str, is_ours: bool = False) -> Iterator[None]:
     except Exception as error:
         if is_ours or isinstance(error, UsageError):
             raise
-        last = traceback.extract_tb(error.__traceback__)[-1]
-        place = "" if last.filename.startswith(os.path.dirname(__file__)) else f" ({last.filename}, line {last.lineno})"
+        from traceback import extract_tb
+
+        frames = extract_tb(error.__traceback__)
+        theirs = next((frame for frame in frames if not frame.filename.startswith((_PACKAGE, "<"))), None)
+        place = f" ({theirs.filename}, line {theirs.lineno})" if theirs else ""
         raise ValueError(f"{name} failed with {type(error).__name__}: {describe(error)}{place}") from error
 
 

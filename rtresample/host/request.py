@@ -1,13 +1,16 @@
 """Plugins as users write them: in a string, or in a chain file."""
 
 import os
+import re
 import shlex
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from rtresample.errors import UsageError, suggestion
 
 CHAIN_VERSION = 1
+_FILE = re.compile(r"\.(vst3|component)/?(:.+)?$|\.(so|dylib|dll|py)(:\S+)?$")
 
 
 class Request(NamedTuple):
@@ -24,13 +27,16 @@ def parse_plugin(text: str) -> Request:
         name, *words = list(lexer) or [""]
     except ValueError:
         raise UsageError(f"plugin {text!r} has an open quote; close it") from None
+    plain = list(takewhile(lambda word: "=" not in word, words))
+    if _FILE.search(spaced := " ".join([name, *plain])):  # a path with spaces needs no quotes
+        name, words = spaced, words[len(plain) :]
     if not name:
         raise UsageError('a plugin needs a name, as in "gain db=-6"')
     values: dict[str, Any] = {}
     for word in words:
         key, equals, value = word.partition("=")
         if not (key and equals and value):
-            raise UsageError(f"{name}: {word!r} is not name=value; put no spaces round '=', and quote any in a path")
+            raise UsageError(f"{name}: {word!r} is not name=value; put no spaces round '=', and quote any in a value")
         if key in values:
             raise UsageError(f"{name}: {key} is given twice; keep one")
         values[key] = value

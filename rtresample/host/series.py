@@ -34,6 +34,8 @@ class Series(Plugin):
         self._table["out_channels"] = [step.out_channels for step in steps]
         self._skip = self._table["skip"]
         self._native: Native | None = None
+        # An unstable plugin's output can be so large that even a trusted step after it overflows.
+        self._may_overflow = any(not step.trusted for step in steps) and steps[-1].trusted
         self._most_output = lru_cache(maxsize=16)(partial(_max_output, self.steps))
         # One native call beats a Python call for each step, except that only Python reaches the FFT kernel.
         self._native_up_to: float = -1
@@ -59,7 +61,7 @@ class Series(Plugin):
         for index in range(len(self.steps)):
             block = self._run(index, block)
         self.state["made"] += len(block)
-        return block
+        return self._finite(block) if self._may_overflow else block
 
     def flush(self) -> np.ndarray:
         tail = np.empty((0, self.channels), self.dtype)
@@ -68,6 +70,7 @@ class Series(Plugin):
             with blamed(step.name, step.is_native):
                 rest = step.flush()
             tail = np.concatenate([tail, self._checked(step, rest)])
+        tail = self._finite(tail)
         # Each change of rate rounds the length up, but the whole may do so only once.
         owed = max(output_frames(int(self.state["fed"]), self.ratio) - int(self.state["made"]), 0)
         return np.concatenate([tail[:owed], np.zeros((max(owed - len(tail), 0), self.out_channels), self.dtype)])

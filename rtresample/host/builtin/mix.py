@@ -18,7 +18,8 @@ _TO_STEREO = (
     *(_LEFT, _RIGHT, (1.0, 0.0), (0.0, 1.0), _CENTRE, _LEFT, _RIGHT),  # back; beside the centre; back centre; sides
     *(_CENTRE, _LEFT, _CENTRE, _RIGHT, _LEFT, _CENTRE, _RIGHT),  # top; top front; top back
 )
-_USUAL_MASKS = {2: 0x3, 3: 0x7, 4: 0x33, 5: 0x37, 6: 0x3F, 7: 0x70F, 8: 0x63F}
+_FRONT = (6, 7, 12, 13, 14)
+USUAL_MASKS = {1: 0x4, 2: 0x3, 3: 0x7, 4: 0x33, 5: 0x37, 6: 0x3F, 7: 0x70F, 8: 0x63F}
 
 
 def standard_matrix(channels: int, out_channels: int, mask: int = 0) -> np.ndarray:
@@ -28,15 +29,25 @@ def standard_matrix(channels: int, out_channels: int, mask: int = 0) -> np.ndarr
     if out_channels >= channels:
         return np.eye(out_channels, channels)
     if mask.bit_count() != channels or mask >> len(_TO_STEREO):
-        mask = _USUAL_MASKS.get(channels, 0)
+        mask = USUAL_MASKS.get(channels, 0)
     if out_channels == 1 and not mask:
         return np.full((1, channels), 1 / channels)
-    if out_channels > 2 or not mask:
+    if out_channels not in (1, 2, 6) or not mask:
         raise UsageError(f'no standard mix of {channels} channels to {out_channels}; use "mix matrix=..."')
-    matrix = np.array([shares for bit, shares in enumerate(_TO_STEREO) if mask >> bit & 1]).T
+    speakers = [bit for bit in range(len(_TO_STEREO)) if mask >> bit & 1]
+    matrix = np.array([_to_surround(bit) if out_channels == 6 else _TO_STEREO[bit] for bit in speakers]).T
     if out_channels == 1:
         matrix = matrix.sum(axis=0, keepdims=True)
     return np.ascontiguousarray(matrix / matrix.sum(axis=1).max())
+
+
+def _to_surround(bit: int) -> np.ndarray:
+    """A speaker's share of 5.1: it joins the front pair or the rear pair, unless it is the centre or the LFE."""
+    if bit < 4:
+        return np.eye(6)[bit]
+    shares, pair = np.zeros(6), np.array(_TO_STEREO[bit])
+    shares[slice(0, 2) if bit in _FRONT else slice(4, 6)] = pair / np.hypot(*pair)
+    return shares
 
 
 class Mix(KernelPlugin):

@@ -54,7 +54,7 @@ class Ladspa(PortPlugin):
         plugin = next(islice(ladspa_scan.descriptors(str(self._entry.path)), self._entry.position, None))
         handle = plugin.instantiate(ctypes.addressof(plugin), round(self.rate))
         if not handle:
-            raise ValueError(f"{self.name} would not start at {self.rate} Hz; try it with rate=48k")
+            raise ValueError(f"{self.name} would not start at {self.rate} Hz; try another rate=")
         if plugin.cleanup:
             stack.callback(plugin.cleanup, handle)
         return Instance(handle, plugin.run, plugin.connect, plugin.activate, plugin.deactivate)

@@ -35,6 +35,8 @@ _FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "world_get_all_plugins": (_P, _P),
     "new_uri": (_P, _P, c_char_p),
     "node_as_string": (c_char_p, _P),
+    "node_get_path": (_P, _P, _P),
+    "free": (None, _P),
     "node_free": (None, _P),
     "nodes_free": (None, _P),
     **{f"{kind}_{verb}": (_P, _P, _P) for kind in ("nodes", "plugins") for verb in ("get", "next")},
@@ -42,6 +44,7 @@ _FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "plugin_verify": (c_bool, _P),
     "plugin_get_uri": (_P, _P),
     "plugin_get_name": (_P, _P),
+    "plugin_get_library_uri": (_P, _P),
     "plugin_get_required_features": (_P, _P),
     "plugin_get_num_ports": (c_uint32, _P),
     "plugin_get_port_by_index": (_P, _P, c_uint32),
@@ -91,6 +94,13 @@ class World:
         title = self._text(node) if node else ""
         self._lilv.lilv_node_free(node)
         return title
+
+    def binary(self, plugin: int) -> str:
+        node = self._lilv.lilv_plugin_get_library_uri(plugin)
+        path = self._lilv.lilv_node_get_path(node, None) if node else None
+        text = os.fsdecode(ctypes.string_at(path)) if path else ""
+        self._lilv.lilv_free(path)
+        return text
 
     def required_features(self, plugin: int) -> list[str]:
         return self._texts(self._lilv.lilv_plugin_get_required_features(plugin))

@@ -1,5 +1,6 @@
 """LV2 plugins: `lv2:URI`, or `lv2:` and the last part of a URI."""
 
+import ctypes
 import math
 import re
 import struct
@@ -31,16 +32,21 @@ class Lv2(PortPlugin):
                 raise ValueError(f"{name} has a broken description; reinstall it")
             if missing := sorted(set(world.required_features(plugin)) - set(SUPPORTED)):
                 raise UsageError(f"{name} needs {', '.join(missing)}, which this host lacks")
+            self._binary = world.binary(plugin)
             super().__init__(name, world.title(plugin), ports)
         if not self.inputs and self._with(Role.EVENTS):
             raise UsageError(f"{name} is played by events, not audio, so it cannot be in a chain")
 
     def instantiate(self, stack: ExitStack) -> Instance:
+        try:
+            ctypes.CDLL(self._binary)  # for the reason, which lilv only prints; it also stays loaded between resets
+        except OSError as error:
+            raise ValueError(f"{self.name} would not load: {error}; reinstall it") from None
         features = Features(float(self.rate))
         with lilv.lock:
             instance = lilv.library().lilv_plugin_instantiate(self._plugin, float(self.rate), features.array)
         if not instance:
-            raise ValueError(f"{self.name} would not start at {self.rate} Hz; try it with rate=48k, or reinstall it")
+            raise ValueError(f"{self.name} would not start at {self.rate} Hz; try another rate=")
         stack.callback(_free, instance, features)
         plugin = instance.contents.descriptor.contents
         return Instance(instance.contents.handle, plugin.run, plugin.connect, plugin.activate, plugin.deactivate)

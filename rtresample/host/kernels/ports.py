@@ -28,6 +28,7 @@ def process(dtype: str) -> Callable[..., int]:
             for index in range(ports.count):
                 if is_moving(glide_at(ports.glides, index)):
                     count = min(count, _GLIDE_FRAMES)
+            count -= frames - done == count + 1  # leave no lone frame: some plugins divide by the length less one
             for index in range(ports.count):
                 controls[index] = advance(glide_at(ports.glides, index), count)
             for index in range(ports.atoms):  # an event buffer's first 8 bytes say that it is empty, or its room

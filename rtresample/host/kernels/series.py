@@ -37,6 +37,7 @@ def process(dtype: str) -> Callable[..., int]:
         done = made = 0
         while done < frames:
             count = min(frames - done, series.piece)
+            count -= count > 2 and frames - done == count + 1  # leave no lone frame, which some plugins fail on
             front, back = series.front, series.back
             copy(source + done * series.channels * size, front, count * series.channels)
             series.non_finite += silence_non_finite(front, count * series.channels)
