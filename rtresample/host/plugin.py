@@ -56,8 +56,9 @@ class Plugin:
     dtype: np.dtype
     quality: Any  # the chain's, for whatever resamples
 
-    def __init_subclass__(cls) -> None:
-        if not all(isinstance(parameter, Parameter) for parameter in cls.parameters):
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if isinstance(cls.parameters, Parameter):  # a tuple of one that lost its comma
             raise TypeError(f"{cls.__name__}.parameters must be a list of rtresample.Parameter")
 
     def __init__(self, **values: Any) -> None:

@@ -123,8 +123,8 @@ def find(name: str, folder: Path) -> Pedal:
     loader = getattr(pedalboard, _CLASSES[kind])
     named = re.fullmatch(r"(.*\.(?:vst3|component))/?:(.+)", wanted)  # one of several in a bundle
     path = folder / Path(named[1] if named else wanted).expanduser()
-    if not path.exists():
-        raise UsageError(f"no plugin file {path}; check its path")
+    if not wanted or not path.exists():
+        raise UsageError(f"no plugin file {wanted!r}; check its path")
     try:
         return Pedal(loader(os.path.abspath(path), plugin_name=named and named[2]), name)
     except (ImportError, RuntimeError) as error:
