@@ -29,6 +29,8 @@ COMMANDS = {
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
+        if any(word.startswith("-") and len(word) > 2 and os.path.exists(word) for word in sys.argv[2:]):
+            raise UsageError(f"{message}; put -- before a name that begins with a dash, or write ./NAME")
         raise UsageError(f"{message}; see '{self.prog} --help'")
 
 

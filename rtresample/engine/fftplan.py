@@ -132,9 +132,9 @@ def _weighing(shape: Shape, gains: np.ndarray, forward: _Side, inverse: _Side) -
     top = len(gains) - 1
     folds = ceil((2 * top + 1) / inverse.size)
     # The inverse runs forward butterflies, so each of its cells stands for the negative of its frequency.
-    bins: np.ndarray = (top - inverse.bins()[:, None]) % inverse.size - top + inverse.size * np.arange(folds)
-    passed = bins <= top
-    bins = np.where(passed, bins, 0)
+    folded = (top - inverse.bins()[:, None]) % inverse.size - top + inverse.size * np.arange(folds)
+    passed = folded <= top
+    bins: np.ndarray = np.where(passed, folded, 0)
     gain = np.where(bins < 0, gains.conj()[abs(bins)], gains[abs(bins)]) * passed
 
     cell_of = np.empty(forward.size, np.int64)

@@ -57,6 +57,6 @@ def _definition() -> int:
     """A PyMethodDef, with its name after it. Never freed: a function may outlive this module."""
     start = _allocate(40)
     entry = load("engine.kernels.quickcall:process", object.__basicsize__).address
-    (ctypes.c_int64 * 4).from_address(start)[:] = start + 32, entry, _FAST_CALL, 0
+    (ctypes.c_int64 * 4).from_address(start)[:] = [start + 32, entry, _FAST_CALL, 0]
     ctypes.memmove(start + 32, b"process\0", 8)
     return start

@@ -1,7 +1,12 @@
 """What `Resampler` promises from block to block."""
 
 import copy
+import gc
+import sys
+import threading
 import tracemalloc
+import weakref
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -102,3 +107,45 @@ def test_ratio_changes_are_checked():
             stream.set_ratio(ratio)
     with pytest.raises(ValueError, match="ramp"):
         stream.set_ratio(1.0, -1)
+
+
+@pytest.mark.parametrize("out_rate", [48000, 16000, 48001])
+def test_short_blocks_give_the_same_bytes_however_they_are_cut(out_rate):
+    x = noise(9000, 3)
+    cuts = [1], [2, 0, 61], [1500]
+    assert len({streamed(rt.Resampler(44100, out_rate, 3), x, sizes).tobytes() for sizes in cuts}) == 1
+
+
+def test_calls_keep_and_leak_no_references():
+    stream, good, out = rt.Resampler(44100, 48000, 2), noise(64, 2), np.empty((100, 2), np.float32)
+    bad = np.full_like(good, np.nan)
+
+    def counts():
+        for _ in range(200):
+            for target in None, out:
+                stream.process(good, target)
+                with suppress(ValueError):
+                    stream.process(bad, target)
+        gc.collect()
+        return [sys.getrefcount(item) for item in (good, bad, out, good.dtype)]
+
+    assert counts() == counts()
+    result = stream.process(good)
+    owner = weakref.ref(result.base)
+    del result
+    assert owner() is None
+
+
+def test_the_gil_is_released():
+    """This thread sees an output half written, which it could not if the kernel held the GIL."""
+    stream, x = rt.Resampler(44100, 48000, quality="best"), noise(2_000_000)
+    out, seen = np.empty(stream.max_output(len(x)), np.float32), False
+    for _ in range(20):
+        out[:] = np.nan
+        worker = threading.Thread(target=stream.process, args=(x, out))
+        worker.start()
+        while worker.is_alive():
+            seen |= np.isfinite(out[0]) and np.isnan(out[len(x)])
+        if seen:
+            return
+    pytest.fail("no other thread ran during the call")

@@ -1,0 +1,56 @@
+"""What all commands share: help, exit codes and light imports."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import soundfile
+from support import run_cli
+
+import rtresample as rt
+from rtresample.cli.main import COMMANDS
+
+HEAVY = {"numba", "scipy", "control", "slycot", "sounddevice", "matplotlib"}
+
+
+def imports(*words):
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "rtresample", *words], capture_output=True, text=True, check=True
+    )
+    return done.stdout, {line.rpartition("|")[2].strip().partition(".")[0] for line in done.stderr.splitlines()}
+
+
+@pytest.mark.parametrize("command", [[], *([name] for name in COMMANDS)], ids=str)
+def test_help_imports_nothing_heavy(command):
+    text, modules = imports(*command, "--help")
+    assert text.startswith(" ".join(["usage: rtresample", *command]))
+    assert "rtresample" in modules and not modules & HEAVY
+
+
+def test_a_warm_convert_imports_nothing_heavy(tmp_path):
+    soundfile.write(tmp_path / "in.wav", np.zeros((44100, 2)), 44100)
+    words = "convert", tmp_path / "in.wav", tmp_path / "out.wav", "--rate", "48k", "--force"
+    assert run_cli(*words).returncode == 0
+    assert not imports(*words)[1] & HEAVY
+
+
+@pytest.mark.parametrize(
+    ("words", "code", "cause"),
+    [
+        (["convrt"], 2, "did you mean 'convert'"),
+        (["convert", "a.wav"], 2, "required"),
+        (["convert", "a.wav", "b.wav", "--rate", "fast"], 2, "48k"),
+        (["convert", "-dash.wav", "b.wav"], 2, "begins with a dash"),
+        (["convert", "\x1b[31mgone.wav", "b.wav"], 1, r"\x1b[31mgone.wav"),
+    ],
+)
+def test_a_mistake_gets_one_line(words, code, cause, tmp_path):
+    (tmp_path / "-dash.wav").touch()
+    done = run_cli(*words, cwd=tmp_path)
+    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (code, "", 1)
+    assert cause in done.stderr
+
+
+def test_version():
+    assert run_cli("--version").stdout == f"rtresample {rt.__version__}\n"

@@ -1,0 +1,36 @@
+"""Imports run one way."""
+
+import ast
+
+import pytest
+from support import ROOT
+
+ENGINE = {"engine", "native"}
+MAY_IMPORT = {
+    "native": set(),
+    "engine": {"native"},
+    "design": set(),
+    "host": ENGINE,
+    "files": {"host", *ENGINE},
+    "live": {"files", "host", *ENGINE},
+    "compare": {"design", "files", "host", *ENGINE},
+}
+ONLY_IN = {"scipy": {"design", "compare"}, "control": {"design"}, "slycot": {"design"}, "sounddevice": {"live"}}
+ONLY_IN |= {"soxr": {"compare"}, "samplerate": {"compare"}}
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+@pytest.mark.parametrize("layer", [*MAY_IMPORT, "cli"])
+def test_imports(layer):
+    above = set() if layer == "cli" else {*MAY_IMPORT, "cli"} - MAY_IMPORT[layer] - {layer}
+    for path in (ROOT / "rtresample" / layer).rglob("*.py"):
+        for package, *rest in imported(path):
+            assert layer in ONLY_IN.get(package, {layer}), f"{path} imports {package}"
+            assert package != "rtresample" or not above & set(rest[:1]), f"{path} imports {rest[0]}"

@@ -1,0 +1,116 @@
+"""Arrays and streams: the peer's time over ours. 20 s of float32 noise on one thread, unless a row says otherwise."""
+
+import statistics
+from collections.abc import Callable, Iterable
+from copy import deepcopy
+from functools import partial
+from itertools import permutations
+
+import numpy as np
+import soxr
+from benchmarks.signals import PAIRS, noise
+from benchmarks.timing import seconds, speedup
+
+import rtresample as rt
+
+COMMON = 8000, 16000, 22050, 32000, 44100, 48000, 88200, 96000, 192000
+ODD = (47999, 44101), (44101, 47999), (16001, 16000), (96000, 44102)
+PEERS = {"high": ("HQ", "float32"), "best": ("VHQ", "float64")}
+
+
+def whole(
+    in_rate: int, out_rate: int, channels: int, quality: str = "high", length: int = 20, rounds: int = 7
+) -> float:
+    peer, dtype = PEERS[quality]
+    x = noise(length * in_rate, channels, dtype)
+    ours = partial(rt.resample, x, in_rate, out_rate, quality, workers=1)
+    return speedup(ours, partial(soxr.resample, x, in_rate, out_rate, peer), rounds)
+
+
+def first_call(in_rate: int, out_rate: int, channels: int) -> float:
+    """Each round takes a fresh copy of the design, for which no plan is cached."""
+    x, designs = noise(in_rate, channels), [deepcopy(rt.load_design("high")) for _ in range(8)]
+    return speedup(
+        lambda: rt.resample(x, in_rate, out_rate, designs.pop()), partial(soxr.resample, x, in_rate, out_rate), 7
+    )
+
+
+def two_threads(in_rate: int, out_rate: int, channels: int) -> float:
+    run = partial(rt.resample, noise(120 * in_rate, channels), in_rate, out_rate)
+    return speedup(partial(run, workers=2), partial(run, workers=1))
+
+
+def stream(in_rate: int, out_rate: int, channels: int, quality: str, frames: int) -> float:
+    blocks = noise(2**18, channels).reshape(-1, frames, channels)
+    ours, peer = rt.Resampler(in_rate, out_rate, channels, quality), soxr.ResampleStream(in_rate, out_rate, channels)
+    return speedup(partial(feed, ours.process, blocks), partial(feed, peer.resample_chunk, blocks))
+
+
+def steered(in_rate: int, out_rate: int, channels: int, frames: int) -> float:
+    """Both glide to a new ratio in every block."""
+    blocks = noise(2**18, channels).reshape(-1, frames, channels)
+    ratios = np.random.default_rng(0).uniform(1, 1.002, len(blocks)) * out_rate / in_rate
+    ours = rt.Resampler(in_rate, out_rate, channels, variable=True)
+    peer = soxr.ResampleStream(in_rate, out_rate, channels, vr=True)
+
+    def glide(set_ratio: Callable[[float], object], process: Callable[[np.ndarray], object]) -> None:
+        for ratio, block in zip(ratios, blocks, strict=True):
+            set_ratio(ratio)
+            process(block)
+
+    return speedup(
+        partial(glide, lambda ratio: ours.set_ratio(ratio, frames // 2), ours.process),
+        partial(glide, lambda ratio: peer.set_io_ratio(1, ratio, frames // 2), peer.resample_chunk),
+        7,
+    )
+
+
+def denormals(in_rate: int, out_rate: int, channels: int) -> float:
+    x = noise(20 * in_rate, channels)
+    tiny = x * np.float32(1e-39)
+    return speedup(*(partial(rt.resample, signal, in_rate, out_rate, workers=1) for signal in (tiny, x)))
+
+
+def feed(process: Callable[[np.ndarray], object], blocks: np.ndarray) -> None:
+    for block in blocks:
+        process(block)
+
+
+def row(
+    work: str,
+    peer: str,
+    measure: Callable[..., float],
+    pairs: Iterable[tuple[int, int]] = PAIRS,
+    channels: tuple[int, ...] = (1, 2),
+) -> None:
+    ratios = {(*pair, count): measure(*pair, count) for pair in pairs for count in channels}
+    in_rate, out_rate, count = worst = min(ratios, key=ratios.__getitem__)
+    least = f"{ratios[worst]:.2f} ({in_rate} to {out_rate}, {'mono' if count == 1 else 'stereo'})"
+    print(f"| {work} | {peer} | {statistics.median(ratios.values()):.2f} | {least} |", flush=True)
+
+
+def run() -> None:
+    print("| `high` against soxr HQ | mono | stereo |\n|---|---|---|")
+    for pair in PAIRS:
+        print(f"| {pair[0]} to {pair[1]} | {whole(*pair, 1, rounds=15):.2f} | {whole(*pair, 2, rounds=15):.2f} |")
+
+    print("\n| work | peer | median | least |\n|---|---|---|---|")
+    row("`high`, 72 pairs of rates from 8 to 192 kHz", "soxr HQ", whole, permutations(COMMON, 2))
+    row("`high`, two threads, 120 s", "ourselves on one", two_threads)
+    row("`best`, float64", "soxr VHQ", partial(whole, quality="best"))
+    row("odd ratios", "soxr HQ", whole, ODD)
+    for frames in 65536, 512:
+        row(f"a changing ratio, blocks of {frames}", "soxr HQ, variable rate", partial(steered, frames=frames))
+    row("clips of 1 s", "soxr HQ", partial(whole, length=1, rounds=41))
+    row("a clip of 1 s, the first at its rates", "soxr HQ", first_call)
+    row("`live`, stereo blocks of 128", "soxr HQ stream", partial(stream, quality="live", frames=128), channels=(2,))
+    for frames in 1024, 65536:
+        row(f"`high`, blocks of {frames}", "soxr HQ stream", partial(stream, quality="high", frames=frames))
+    row("odd ratios, blocks of 1024", "soxr HQ stream", partial(stream, quality="high", frames=1024), ODD)
+    row("denormal input", "ourselves on noise", denormals, PAIRS[:1])
+
+    rt.Resampler(44100, 48001, quality="best")
+    pairs = [*permutations(COMMON, 2), *ODD, (10_000_000, 9771), (9771, 10_000_000)]
+    for quality in "high", "best", "live":
+        times = [1000 * seconds(partial(rt.Resampler, *pair, 2, quality)) for pair in pairs]
+        print(f"\nA new `{quality}` Resampler: median {statistics.median(times):.1f} ms, most {max(times):.1f} ms.")
