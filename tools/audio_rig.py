@@ -57,7 +57,7 @@ class Rig:
     def start(self, command, is_ready, **variables):
         """Start a process that ends with the rig, or with this program if that is killed."""
         process = subprocess.Popen(
-            ["setpriv", "--pdeathsig", "TERM", *map(str, command)],
+            ["setpriv", "--pdeathsig", "KILL", *map(str, command)],
             env=self.environment | variables,
             stdin=subprocess.DEVNULL,
             stdout=self._log,
@@ -75,7 +75,7 @@ class Rig:
 
 @contextmanager
 def jack(rate=48000, period=256):
-    """One clock. The server waits for late programs, so samples are exact however busy the machine is."""
+    """One clock. The server waits 10 s for a late program, so samples are exact however busy the machine is."""
     with ExitStack() as stack:
         rig = Rig(stack, rate, rate)
         rig.environment["JACK_DEFAULT_SERVER"] = name = stack.enter_context(_jack_name())
@@ -83,7 +83,7 @@ def jack(rate=48000, period=256):
         def lists(port):
             return lambda: port in subprocess.run(["jack_lsp"], env=rig.environment, capture_output=True).stdout
 
-        command = ["jackd", "--name", name, "--no-realtime", "--sync", "--timeout", 5000]
+        command = ["jackd", "--name", name, "--no-realtime", "--sync", "--timeout", 1000]
         server = rig.start([*command, "-d", "dummy", "--rate", rate, "--period", period], lists(b"system:playback_2"))
         for device in DEVICES:  # PortAudio makes a device of each JACK client
             rig.start(["jack_thru", device], lists(f"{device}:output_2".encode()))

@@ -3,6 +3,7 @@
 from typing import Any
 
 from rtresample.cli.live_setup import Setup
+from rtresample.files.formats import format_of
 from rtresample.live.kernels.layout import FROM_FILE
 
 
@@ -17,6 +18,8 @@ def opening(setup: Setup) -> list[str]:
     if writer:
         bits = writer.quantiser.bits
         samples = f"{bits}-bit" if bits.isdecimal() else bits
+        if (target := format_of(writer.name)) and not target.bits:
+            samples = target.name
         route += f"; recording to {writer.name} at {_shape(chain.out_rate, chain.out_channels)}, {samples}"
     if not speaker and not writer:
         route += "; only metering, as there is no --output or --record"

@@ -120,7 +120,7 @@ class Route:
 
         if speaker.mode == FROM_FILE:
             self.lead = FILE_LEAD_SECONDS + speaker.buffer
-            start = FILE_LEAD_SECONDS / 2
+            start = self.lead / 2
         else:
             self.lead = (WORKER_SECONDS + speaker.buffer) if self.inbox else speaker.buffer * steered
             start = self.filter_latency + self.lead if speaker.mode == ONE_CLOCK else 0

@@ -14,7 +14,7 @@ import rtresample as rt
 from rtresample.live.kernels.layout import ONE_CLOCK, TWO_CLOCKS
 from rtresample.live.route import Route, Speaker
 
-RATE, BLOCK, CALLS = 48000, 64, 15_000
+RATE, BLOCK, CALLS, RUNS = 48000, 64, 15_000, 5
 PLUGINS = ["eq type=peak freq=1k db=3", "gain db=6", "limiter ceiling=-1"]
 WIRE = """
 import sys, sounddevice
@@ -57,21 +57,18 @@ def latency_table():
 
 
 def callback_shares(rate, mode, paced):
-    """Each whole callback's time, ctypes' call included, as a share of the time that its block lasts."""
+    """Each whole callback's time, by its own clock, as a share of the time that its block lasts."""
     chain = rt.Chain([f"resample rate={rate}", *PLUGINS], RATE, 2, "live")
     route = Route(chain, record=True, speaker=Speaker(RATE, 2, "live", mode))
-    blocks = np.random.default_rng(0).uniform(-0.9, 0.9, (1000, BLOCK, 2)).astype(np.float32)
-    sources, target = [block.ctypes.data for block in blocks], np.empty((BLOCK, 2), np.float32)
-    call, address, clock, times = route.callback.call, target.ctypes.data, time.perf_counter_ns, []
-    for _ in range(CALLS // len(blocks)):
-        for source in sources:
-            if paced:
-                time.sleep(BLOCK / RATE)
-            start = clock()
-            call(source, address, BLOCK, 0, 0, route.address)
-            times.append(clock() - start)
-        route.tape.read()
-    return np.array(times) / (1e9 * BLOCK / RATE)
+    blocks = np.random.default_rng(0).uniform(-0.9, 0.9, (CALLS, BLOCK, 2)).astype(np.float32)
+    source, target, busy = np.empty_like(blocks[0]), np.empty_like(blocks[0]), [0.0]
+    for block in blocks:
+        if paced:
+            time.sleep(BLOCK / RATE)
+        source[:] = block
+        route.callback.call(source.ctypes.data, target.ctypes.data, BLOCK, 0, 0, route.address)
+        busy.append(float(route.state["callback_busy"]))
+    return np.diff(busy) / (BLOCK / RATE)
 
 
 def load_table():
@@ -79,9 +76,15 @@ def load_table():
     print("|---|---|---|---|")
     for rate, mode in (44100, ONE_CLOCK), (16000, ONE_CLOCK), (44100, TWO_CLOCKS):
         job = f"48 to {rate / 1000:g} kHz and back, {'one clock' if mode == ONE_CLOCK else 'two clocks'}"
-        for paced in False, True:  # between a device's calls, the core sleeps and its caches cool
-            median, worst = np.percentile(callback_shares(rate, mode, paced), [50, 99.9])
-            print(f"| {job} | {'a block apart' if paced else 'back to back'} | {median:.2%} | {worst:.2%} |")
+        runs = np.array([callback_shares(rate, mode, paced=False) for _ in range(RUNS)])
+        ways = {
+            "back to back": runs,
+            f"each call's least of {RUNS} runs": runs.min(axis=0),  # without the system's interrupts
+            "a block apart": callback_shares(rate, mode, paced=True),  # the core sleeps, and its caches cool
+        }
+        for way, shares in ways.items():
+            median, worst = np.percentile(shares, [50, 99.9])
+            print(f"| {job} | {way} | {median:.2%} | {worst:.2%} |")
 
 
 def run() -> None:
