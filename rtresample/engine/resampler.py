@@ -75,14 +75,14 @@ class Resampler(Stream):
         """Give the frames that the direct kernel would, and leave the state that it would. None if not finite."""
         state, rows, clock = self._state, self._rows, self._clock()
         x, before, row = block.reshape(len(block), -1), int(state["fed"]), int(state["row"])
-        fed = before + len(x)
-        count = clock.count_before(fed - self._latest + 1)
-        while clock.after(count).time // rows.unit + int(rows.needs[(row + count) % len(rows.needs)]) <= fed:
+        fed, shifted = before + len(x), clock._replace(time=clock.time + rows.origin)
+        count = shifted.count_before(fed - self._latest + 1)
+        while shifted.after(count).time // rows.unit + int(rows.needs[(row + count) % len(rows.needs)]) <= fed:
             count += 1
         y = np.empty((count, self.channels), self.dtype)
 
         # The first outputs reach back into earlier blocks, so the direct kernel makes them.
-        head = clock.count_before(before - self._earliest)
+        head = shifted.count_before(before - self._earliest)
         inside = clock.after(head)
         tasks, run = route.tasks(x, y[head:], inside._replace(time=inside.time - before * rows.unit))
         span = self._latest - self._earliest

@@ -16,12 +16,13 @@ from rtresample.native import target
 from rtresample.native.loader import load
 
 _MAX_BANK_TAPS = 1 << 18  # past this, polynomials that stay in the cache are faster
+_HAIR = 2.0**-24  # frames: no output waits for the frame on which the kernel is only just starting
 _UNIT_BITS = 50  # leaves room in an int64 for a step of 1024 frames
 
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """An output at input time t reads its taps' width in frames from floor(t) + offset on.
+    """An output at input time t reads its taps' width in frames from floor(t + origin) + offset on.
 
     With one term, outputs take the rows in turn. With more, row r covers the r-th part of a frame, and holds a
     polynomial for each tap, highest power first, over -1 to 1. With none, the input is copied.
@@ -29,11 +30,12 @@ class Rows:
 
     taps: np.ndarray  # (rows, terms, width)
     offsets: np.ndarray
-    needs: np.ndarray  # an output is ready once floor(t) + need frames are in
+    needs: np.ndarray  # an output is ready once floor(t + origin) + need frames are in
     step: int  # between outputs, in units
     unit: int  # to a frame
     lookahead: float  # the most that the last frame needed lies beyond t
     bunching: float  # by how much that varies
+    origin: int = 0  # in units: it makes an output ready as soon as the kernel's own reach allows
 
     @property
     def spread(self) -> int:
@@ -79,20 +81,25 @@ def bank_rows(bank: Bank, inner: str) -> Rows:
 @lru_cache(maxsize=16)
 def kernel_rows(kernel: Kernel, ratio: Fraction, inner: str, variable: bool) -> Rows:
     scale = min(ratio, Fraction(1))  # frames of the lower rate to an input frame
-    behind, ahead = ceil((kernel.length - kernel.delay) / scale), ceil(kernel.delay / scale)
+    back = float((kernel.length - kernel.delay) / scale)
     up, down = ratio.numerator, ratio.denominator
     count, terms = _polynomial_shape(kernel, float(scale))
-    if not variable and (up * (behind + ahead) <= _MAX_BANK_TAPS or up <= count * terms):
-        times, reach = np.arange(up) * down / up, float((kernel.length - kernel.delay) / scale)
-        first = np.floor(times - reach + 1e-9).astype(np.int64) + 1
+    if not variable and (up * kernel.length / scale <= _MAX_BANK_TAPS or up <= count * terms):
+        times = np.arange(up) * down / up
+        first = np.floor(times - back + 1e-9).astype(np.int64) + 1
         taps = _sampled(kernel, times - first, float(scale), ceil(kernel.length / scale))
         return bank_rows(Bank(taps, first, down), inner)
 
-    fitted = chebyshev_fit(lambda t: _sampled(kernel, t + behind - 1, float(scale), behind + ahead), count, terms)
-    taps = aligned_zeros(count * terms * whole_vectors(behind + ahead, inner), inner).reshape(count, terms, -1)
-    taps[..., : behind + ahead] = fitted
     unit = up << (_UNIT_BITS - up.bit_length()) if up.bit_length() <= _UNIT_BITS else 1 << _UNIT_BITS
-    return Rows(taps, np.array([1 - behind]), np.array([ahead + 1]), round(unit / ratio), unit, float(ahead), 1.0)
+    reach = max(float(kernel.delay / scale) - _HAIR, 0)
+    ahead, early = int(reach), reach % 1
+    behind = ceil(back + early)
+    taps = aligned_zeros(count * terms * whole_vectors(behind + ahead, inner), inner).reshape(count, terms, -1)
+    taps[..., : behind + ahead] = chebyshev_fit(
+        lambda t: _sampled(kernel, t - early + behind - 1, float(scale), behind + ahead), count, terms
+    )
+    ends = np.array([1 - behind]), np.array([ahead + 1])
+    return Rows(taps, *ends, round(unit / ratio), unit, reach, 1.0, int(early * unit))
 
 
 def chebyshev_fit(taps_at: Callable[[np.ndarray], np.ndarray], rows: int, terms: int) -> np.ndarray:

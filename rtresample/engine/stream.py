@@ -55,6 +55,7 @@ class Stream:
             "history": address(self._history),
             "capacity": capacity,
             "base": self._earliest,
+            "part": rows.origin,
             "unit": rows.unit,
             "step": rows.step,
         }
@@ -98,7 +99,7 @@ class Stream:
         """Fill `y` with the outputs of the whole signal `x` from a time on."""
         rows = self._rows
         start = min(time // rows.unit, len(x))
-        end = (time + (len(y) - 1) * rows.step) // rows.unit + self._latest
+        end = (time + rows.origin + (len(y) - 1) * rows.step) // rows.unit + self._latest
         self._seek(time, start, x[:start])
         y[:] = Stream._process(self, np.pad(x[start:end], ((0, max(end - len(x), 0)), (0, 0))))[: len(y)]
 
@@ -116,7 +117,7 @@ class Stream:
 
     def _time(self) -> int:
         """Of the next output, in units."""
-        return int(self._state["whole"]) * self._rows.unit + int(self._state["part"])
+        return int(self._state["whole"]) * self._rows.unit + int(self._state["part"]) - self._rows.origin
 
     def _remaining(self) -> int:
         return output_frames(self._state["fed"], self._ratio) - self._time() // self._rows.step
@@ -124,7 +125,7 @@ class Stream:
     def _seek(self, time: int, fed: int, past: np.ndarray) -> None:
         """Continue at an output time, with `past` as the frames up to `fed`."""
         state, rows = self._state, self._rows
-        state["whole"], state["part"] = whole, _ = divmod(time, rows.unit)
+        state["whole"], state["part"] = whole, _ = divmod(time + rows.origin, rows.unit)
         state["row"] = time // rows.step % len(rows.offsets)
         state["fed"], state["base"] = fed, min(whole + self._earliest, fed)
         kept = fed - int(state["base"])

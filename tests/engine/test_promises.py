@@ -10,6 +10,7 @@ PASSBANDS = {"high": (0.91, -58.8), "best": (0.95, -78.8), "live": (0.90, -100)}
 STOPBANDS = {"high": 1.0, "best": 1.0, "live": 1.1}
 LATENCIES = {"high": 110, "best": 300, "live": 25}
 PAIRS = [(44100, 48000), (48000, 44100), (48000, 16000), (16000, 48000), (16001, 16000), (47999, 44101), (8000, 47999)]
+PAIRS += [(44101, 44100)]  # a tone's images land so near it that they add to its own error
 
 
 def measure(fractions, rates, quality, direct):
