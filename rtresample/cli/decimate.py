@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from rtresample.records import Design
 
 _PIPE_SAMPLES = 1 << 22  # of a pipe, held to fit the model to
-_FILE_DELAY = 24  # a file can wait longer than a stream
+# A file can wait longer than a stream: frames for a pattern, and values in each filter of a downsampler's hold.
+_FILE_DELAY, _FILE_TAPS = 24, 64
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -100,7 +101,9 @@ def _spec(args: argparse.Namespace) -> dict[str, Any] | None:
         spec = complete({"kind": kind, "norm": "h2", "model": "music", **given})
     except ValueError as error:
         raise UsageError(str(error)) from None
-    if kind == "interpolator" and args.delay is None:
+    if args.delay is None and args.factor:
+        spec["delay"] = args.factor * max(_FILE_TAPS // spec["rank"], 8) - 1
+    elif args.delay is None:
         spec["delay"] = max(spec["delay"], _FILE_DELAY)
     return spec
 

@@ -26,12 +26,8 @@ def run(args: argparse.Namespace) -> None:
     if args.output:
         save_design(built, args.output, args.force)
     print_design(built, args.json)
-    if built.kind != "resampler" and (excess := _excess(built.figures)) > 0.05:
-        cure = (
-            "allow a longer delay" if built.kind == "downsampler" and "delay" in built.spec else "use a smoother model"
-        )
-        say(f"the stored filters are {excess:.0%} above the optimum; to come nearer, {cure}")
-
-
-def _excess(figures: dict[str, float]) -> float:
-    return figures["error"] / figures["optimum"] - 1 if figures["optimum"] else 0
+    optimum, error = built.figures["optimum"], built.figures["error"]
+    if built.kind != "resampler" and error > 1.05 * optimum > 0:
+        is_short = built.kind == "downsampler" and "delay" in built.spec
+        cure = "allow a longer delay" if is_short else "use a model with a narrower range of levels"
+        say(f"the stored filters are {error / optimum - 1:.0%} above the optimum; to come nearer, {cure}")

@@ -69,6 +69,12 @@ def tone_errors(kernel: Kernel, spec: dict[str, Any]) -> tuple[np.ndarray, np.nd
     return tones, ((_weights(spec, _level(spec), frequencies) * wrong) ** 2).sum(axis=1)
 
 
+def passband_weight(spec: dict[str, Any], frequencies: np.ndarray) -> np.ndarray:
+    """How much a passband tone's own error counts, beside 1 at the stopband's edge."""
+    edge = [spec["passband"] - spec["taper"], spec["passband"]]
+    return 10 ** (-np.interp(frequencies, edge, [spec["inner_slack_db"], spec["slack_db"]]) / 20)
+
+
 def _level(spec: dict[str, Any]) -> Level:
     """The signal's amplitude at each frequency, at most 1."""
     if "model" not in spec:
@@ -106,9 +112,8 @@ def _weights(spec: dict[str, Any], level: Level, frequencies: np.ndarray) -> np.
     """How much an error counts, for rows of a tone and its images. It is zero in the transition band."""
     size = np.abs(frequencies)
     slope = np.maximum(size / spec["stopband"], 1) ** (spec["slope_db"] / _db(2))
-    weights = (size >= spec["stopband"] - _EDGE) * slope + (size <= spec["passband"] + _EDGE) * 10 ** (
-        -spec["slack_db"] / 20
-    )
+    passing = passband_weight(spec, size)
+    weights = (size >= spec["stopband"] - _EDGE) * slope + (size <= spec["passband"] + _EDGE) * passing
     # Going up, an image is as loud as its tone. Going down, it is a tone of the signal in its own right.
     return weights * np.maximum(level(size), level(size[:, _IMAGES == 0]))
 

@@ -18,7 +18,17 @@ _MAX_INTERPOLATOR_DELAY = 128
 _MAX_DOWNSAMPLER_PERIODS = 512
 
 _KEYS = {
-    "resampler": ("passband", "stopband", "length", "slack_db", "slope_db", "peak_db", "limit_overlap"),
+    "resampler": (
+        "passband",
+        "stopband",
+        "length",
+        "slack_db",
+        "inner_slack_db",
+        "taper",
+        "slope_db",
+        "peak_db",
+        "limit_overlap",
+    ),
     "interpolator": ("pattern", "hold", "fast"),
     "downsampler": ("factor", "rank", "measured"),
 }
@@ -63,13 +73,15 @@ def _resampler(fields: Fields) -> dict[str, Any]:
     passband, stopband = fields.number("passband", 0.01, 0.999), fields.number("stopband", 0.02, 2)
     if stopband < passband + 0.001:
         raise ValueError(f"stopband {stopband:g} must lie above passband {passband:g}; leave a transition band")
-    delay = fields.whole("delay", 1, _MAX_LENGTH // 2)
+    delay, slack_db = fields.whole("delay", 1, _MAX_LENGTH // 2), fields.number("slack_db", -60, 140, 0)
     return {
         "passband": passband,
         "stopband": stopband,
         "delay": delay,
         "length": fields.whole("length", max(delay + 1, 8), _MAX_LENGTH, max(2 * delay, 8)),
-        "slack_db": fields.number("slack_db", -60, 140, 0),
+        "slack_db": slack_db,
+        "inner_slack_db": fields.number("inner_slack_db", -60, 140, slack_db),
+        "taper": fields.number("taper", 0.001, 1, 0.15),
         "slope_db": fields.number("slope_db", 0, 24, 0),
         "peak_db": fields.number("peak_db", 0.05, 20, 0.4),
         "limit_overlap": fields.flag("limit_overlap"),

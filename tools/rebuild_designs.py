@@ -1,5 +1,4 @@
-#!/usr/bin/env python3
-"""rebuild-designs [NAME]...: build the shipped designs again from the specs beside them."""
+"""rebuild_designs.py [NAME]...: build the shipped designs again from the specs beside them."""
 
 import sys
 
