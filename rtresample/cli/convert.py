@@ -60,7 +60,7 @@ def run(args: argparse.Namespace) -> None:
 
     with progress(args.input) as update:
         outcome = convert(args.input, args.output, settings, update)
-    for line in outcome.warnings:
+    for line in outcome.warnings + outcome.readings:
         say(line)
     if args.json:
         result: dict[str, Any] = outcome._asdict()

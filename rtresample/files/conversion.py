@@ -69,6 +69,7 @@ class Outcome(NamedTuple):
     clipped: int
     dropped: list[str]
     warnings: list[str]  # all that a user should be told, the three fields above included
+    readings: list[str]  # of plugins such as meters
 
 
 def convert(source: str, target: str, settings: Settings, progress: Progress | None = None) -> Outcome:
@@ -140,7 +141,8 @@ class _Conversion:
         gain_db = 20 * log10(self.gain)
         warnings = reader.warnings + self.notes + self._remarks(gain_db, writer.clipped, writer.dropped)
         after = self.after._replace(frames=writer.frames)
-        return Outcome(self.before, after, self.format.name, gain_db, writer.clipped, writer.dropped, warnings)
+        results = gain_db, writer.clipped, writer.dropped, warnings, self.chain.summary()
+        return Outcome(self.before, after, self.format.name, *results)
 
     def _chain(self, rate: float | None) -> Chain:
         """Plugins run at the output's rate and channels. If they change either, it is changed back."""

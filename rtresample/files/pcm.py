@@ -9,11 +9,7 @@ from numpy.typing import DTypeLike
 from rtresample.errors import UsageError, suggestion
 from rtresample.files.formats import BITS
 
-_HIGH_THREE_BYTES = np.dtype({"names": ["low", "high"], "formats": ["u1", "<u2"], "offsets": [1, 2], "itemsize": 4})
-_THREE_BYTES = {
-    "<": np.dtype([("low", "u1"), ("high", "<u2")]),
-    ">": np.dtype([("high", ">u2"), ("low", "u1")]),
-}
+_SPARE_BYTE = np.zeros(1, np.uint8)
 
 
 @dataclass(frozen=True)
@@ -80,8 +76,9 @@ def decode(data: np.ndarray, encoding: Encoding, dtype: DTypeLike) -> np.ndarray
     elif encoding.kind == "u":
         integers = (data ^ 0x80).view(np.int8)
     elif encoding.width == 3:
-        integers = np.zeros(len(data) // 3, "<i4")
-        _copy_fields(data.view(_THREE_BYTES[encoding.order]), integers.view(_HIGH_THREE_BYTES))
+        # Read overlapping words, and clear the byte that each takes from its neighbour.
+        padded, start = np.concatenate([_SPARE_BYTE, data, _SPARE_BYTE]), int(encoding.order == ">")
+        integers = np.ndarray(len(data) // 3, f"{encoding.order}i4", padded, start, (3,)) & -256
     else:
         integers = data.view(f"{encoding.order}i{encoding.width}")
     return to_float(integers, dtype)
@@ -98,15 +95,12 @@ def encode(samples: np.ndarray, encoding: Encoding) -> memoryview:
     if encoding.width == 1:
         packed = (flat >> 8).astype(np.uint8) ^ (0x80 if encoding.kind == "u" else 0)
     elif encoding.width == 3:
-        packed = np.empty(len(flat), _THREE_BYTES[encoding.order])
-        _copy_fields(flat.astype("<i4", copy=False).view(_HIGH_THREE_BYTES), packed)
+        packed, words = np.empty(3 * len(flat), np.uint8), flat.astype("<i4", copy=False).view(np.uint8)
+        for place, byte in enumerate((1, 2, 3) if encoding.order == "<" else (3, 2, 1)):
+            packed[place::3] = words[byte::4]
     else:
         packed = flat.astype(f"{encoding.order}{encoding.kind}{encoding.width}", copy=False)
     return packed.view(np.uint8).data
-
-
-def _copy_fields(source: np.ndarray, target: np.ndarray) -> None:
-    target["low"], target["high"] = source["low"], source["high"]
 
 
 @cache

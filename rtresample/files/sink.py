@@ -11,6 +11,8 @@ from rtresample.files.metadata import Metadata
 from rtresample.files.pcm import Encoding, encode
 from rtresample.rates import Rate
 
+_LEAST_FIRST_WRITE = 256
+
 
 class Shape(NamedTuple):
     rate: float
@@ -23,12 +25,6 @@ def plain_rate(rate: Rate) -> int | float:
     return int(rate) if rate == int(rate) else float(rate)
 
 
-def write_all(file: io.FileIO, data: bytes | memoryview) -> None:
-    view = memoryview(data)
-    while view:
-        view = view[os.write(file.fileno(), view) :]
-
-
 class Sink(ABC):
     """Writes to an open file, which it may go back in only if `seekable`. `dropped` names what it cannot store."""
 
@@ -37,6 +33,18 @@ class Sink(ABC):
         self.seekable = seekable
         self.shape = shape
         self.dropped: list[str] = []
+        self._held = None if seekable else b""
+
+    def put(self, data: bytes | memoryview, is_last: bool = False) -> None:
+        """Write bytes. A pipe's first ones are gathered, or SoX could not tell the format."""
+        if self._held is not None:
+            self._held += data
+            if len(self._held) < _LEAST_FIRST_WRITE and not is_last:
+                return
+            data, self._held = self._held, None
+        view = memoryview(data)
+        while view:
+            view = view[os.write(self.file.fileno(), view) :]
 
     @abstractmethod
     def begin(self, metadata: Metadata) -> None: ...
@@ -75,7 +83,7 @@ class RawSink(Sink):
     def write(self, samples: np.ndarray) -> None:
         data = encode(samples, self.encoding)
         try:
-            write_all(self.file, data)
+            self.put(data)
         except OSError:
             if self.seekable:  # leave no part of a frame
                 self.file.truncate(self.file.seek(self._audio_start() + self.size))

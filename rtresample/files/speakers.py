@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from rtresample.host.builtin.mix import USUAL_MASKS
+
 NAMES = "FL FR FC LFE BL BR FLC FRC BC SL SR TC TFL TFC TFR TBL TBC TBR".split()  # noqa: SIM905
-# What Vorbis means by a number of channels, and the usual reading of a WAV without a mask.
-USUAL_MASKS = {1: 0x4, 2: 0x3, 3: 0x7, 4: 0x33, 5: 0x37, 6: 0x3F, 7: 0x70F, 8: 0x63F}
-SIDE_MASKS = {**USUAL_MASKS, 5: 0x607, 6: 0x60F}  # what FLAC means
+SIDE_MASKS = {**USUAL_MASKS, 5: 0x607, 6: 0x60F}  # what FLAC means by a number of channels; Vorbis means the usual ones
 # For each channel of a Vorbis or Opus stream, its place in WAV's order.
 VORBIS_ORDER = {
     3: [0, 2, 1],

@@ -92,6 +92,11 @@ def open_writer(
         sink: Sink = getattr(import_module(f"rtresample.files.{module}"), sink_class)(file, seekable, shape)
         closing.callback(sink.release)
         writer = Writer(name, sink, quantiser, metadata or Metadata(), recording)
+
+        def finish() -> None:
+            sink.finish(writer.metadata)
+            sink.put(b"", is_last=True)
+
         sink.begin(writer.metadata)
         if recording:
             placing.close()
@@ -101,9 +106,9 @@ def open_writer(
             if recording:
                 with suppress(OSError, ValueError):
                     sink.checkpoint()
-                    sink.finish(writer.metadata)
+                    finish()
             raise
-        sink.finish(writer.metadata)
+        finish()
 
 
 def is_stream(path: str | os.PathLike[str]) -> bool:

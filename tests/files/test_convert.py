@@ -54,6 +54,11 @@ def test_plugins_run_after_the_change_of_rate(tmp_path):
     np.testing.assert_allclose(samples[500:-500], tones(24000, 1, 24000)[500:-500] / 100, atol=1e-5)
 
 
+def test_a_meter_reports_at_the_end(tmp_path):
+    done = cli("convert", save(tmp_path / "x.wav", wav(tones(48000))), os.devnull, "--plugin", "meter")
+    assert "-6.0" in done.err
+
+
 def test_an_hour_of_stereo_needs_under_300_mb(tmp_path):
     words = ["convert", long_silence(tmp_path / "x.wav", 44100), os.devnull, "--rate", "48k"]
     convert(*words[1:])  # the compiler's memory is not the subject

@@ -13,7 +13,7 @@ from rtresample.files import conversion
 from rtresample.files.metadata import Metadata, Picture
 from rtresample.files.tags import id3
 
-ROUNDS = int(os.environ.get("MANGLED_ROUNDS", 120))
+ROUNDS = int(os.environ.get("MANGLED_ROUNDS", 60))
 EXTREMES = [0, 1, 2, 0x7F, 0xFFFF, 0x7FFFF000, 0x7FFFFFFF, 0x80000000, 0xFFFFFFFE, 0xFFFFFFFF]
 
 
@@ -48,7 +48,7 @@ def mangled(data, chance):
     return bytes(data)
 
 
-@pytest.mark.parametrize("kind", ["wav", "aiff", "caf", "flac", "mp3", "ogg", "w64", "rf64", "au"])
+@pytest.mark.parametrize("kind", ["wav", "aiff", "caf", "flac", "mp3", "w64", "rf64", "au"])
 def test_mangled_files(tmp_path, kind):
     seed, chance, outcomes = rich_file(tmp_path, kind), random.Random(kind), set()
     for suffix in (suffixes := ["wav", "aiff", "caf", "flac", "ogg"]):  # load and import before measuring

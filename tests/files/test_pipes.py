@@ -41,7 +41,7 @@ def piped(tmp_path):
 @pytest.mark.parametrize(
     "line",
     [
-        "sox -t raw -r 48k -e signed -b 16 -c 2 - -t wav - | {us} - - | sox -t wav - -t raw -",
+        "sox -t raw -r 48k -e signed -b 16 -c 2 - -t wav - | {us} - - | sox - -t raw -",
         "ffmpeg -f s16le -ar 48k -ac 2 -i - -f wav - | {us} - - | ffmpeg -i - -f s16le -",
         "{us} - - --raw 48k,2,s16le --format flac | ffmpeg -i - -f s16le -",
         "{us} - - --raw 48k,2,s16le --format aiff | sox -t aiff - -t raw -",
@@ -108,6 +108,13 @@ def test_a_known_length_is_in_the_header_of_a_pipe(tmp_path):
     data = subprocess.run([*COMMAND, "convert", source, "-", "--rate", "16k"], capture_output=True, check=True).stdout
     assert struct.unpack_from("<I", data, 40)[0] == 4 * 100001 == len(data) - 44
     assert soundfile.info(io.BytesIO(data)).samplerate == 16000
+
+
+def test_a_few_frames_reach_a_pipe(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    with open(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK), "rb") as end:
+        convert(save(tmp_path / "x.wav", wav(SAMPLES[:3])), pipe)
+        assert end.read() == wav(SAMPLES[:3])
 
 
 @pytest.mark.parametrize("kind", ["wav", "flac"])

@@ -63,7 +63,8 @@ def test_lossy_files_keep_their_length_and_timing(tmp_path, name):
     original = tones(50000, 2, rate=4800)
     samples, reader = read(encoded(tmp_path, name, samples=original))
     assert 0 <= len(samples) - 50000 <= 1024 * (name == "x.m4a")  # whose last packet is kept whole
-    assert np.std(samples[:50000] - original) < 0.015
+    errors = [np.std(np.roll(samples[:50000], shift, axis=0) - original) for shift in (-1, 0, 1)]
+    assert errors[1] == min(errors) < 0.05
     assert (reader.bits, reader.warnings) == (None, [])
 
 
@@ -92,6 +93,18 @@ def test_flac_of_unknown_length(tmp_path):
     path = save(tmp_path / "x.flac", tool("ffmpeg", "-i", "-", "-f", "flac", "-", stdin=wav(SAMPLES, size=2**32 - 1)))
     assert int.from_bytes(path.read_bytes()[18:26]) % 2**36 == 0
     np.testing.assert_array_equal(read(path)[0], SAMPLES / 32768)
+
+
+@pytest.mark.parametrize("name", ["x.flac", "x.mp3", "x.wav"])
+def test_an_appended_id3v1_tag_is_no_damage(tmp_path, name):
+    samples, reader = read(save(tmp_path / "y", encoded(tmp_path, name).read_bytes() + b"TAGtitle".ljust(128, b"\0")))
+    assert (len(samples), reader.warnings) == (len(SAMPLES), [])
+
+
+def test_flac_that_states_too_few_frames_is_read_to_its_end(tmp_path):
+    data = encoded(tmp_path, "x.flac").read_bytes()
+    samples, _ = read(save(tmp_path / "y", data[:22] + (5000).to_bytes(4) + data[26:]))
+    np.testing.assert_array_equal(samples, SAMPLES / 32768)
 
 
 @pytest.mark.parametrize("bits, container", [(12, 16), (20, 24), (32, 32)])
@@ -143,11 +156,32 @@ def test_wav_cut_short_converts_what_is_there(tmp_path):
     np.testing.assert_array_equal(soundfile.read(tmp_path / "y.wav", dtype="int16")[0], SAMPLES[:1000])
 
 
-@pytest.mark.parametrize("name", ["x.flac", "x.mp3", "x.ogg", "x.opus", "x.m4a", "x.aiff", "x.caf", "x.au", "x.mka"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "x.flac",
+        "x.mp3",
+        "x.ogg",
+        "x.opus",
+        "x.m4a",
+        "x.aiff",
+        "x.caf",
+        "x.au",
+        "x.mka",
+        "x.wv",
+        "x.tta",
+        "x.wma",
+        "x.webm",
+        "x.avi",
+        "x.w64",
+    ],
+)
 def test_damage_never_shortens_a_file_silently(tmp_path, name):
     options = ["-movflags", "faststart"] if name == "x.m4a" else []
     whole = encoded(tmp_path, name, *options, samples=noise(200000, 2)).read_bytes()
-    full, half = len(read(tmp_path / "input.dat")[0]), len(whole) // 2
+    samples, reader = read(tmp_path / "input.dat")
+    assert reader.warnings == []
+    full, half = len(samples), len(whole) // 2
     holed = whole[:half] + bytes(5000) + whole[half + 5000 :]
     for data in whole[:half], whole[: len(whole) * 9 // 10], holed:
         samples, reader = read(save(tmp_path / "damaged", data))

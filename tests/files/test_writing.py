@@ -7,8 +7,8 @@ import pytest
 import soundfile
 from files_support import cli, convert, decoded, noise, pitches, probe, read, save, tones, tool, wav
 
-from rtresample.files import sink
 from rtresample.files.metadata import Metadata
+from rtresample.files.sink import Sink
 from rtresample.files.writer import open_writer
 
 STEPS = {"8": 2**-7, "16": 2**-15, "24": 2**-23, "32": 2**-31, "float": 2**-24, "double": 0}
@@ -61,12 +61,14 @@ def test_the_sample_format_is_kept_and_a_copy_is_exact(tmp_path, subtype):
 
 @pytest.mark.parametrize("announced", [True, False])
 def test_wav_past_4_gib_becomes_rf64(tmp_path, monkeypatch, announced):
-    silence, ending, write_all = np.zeros((2**22, 2)), tones(100, 2), sink.write_all
+    silence, ending, put = np.zeros((2**22, 2)), tones(100, 2), Sink.put
     frames = 65 * len(silence) + len(ending)
-    # Silence becomes a hole in the file, which keeps the test small.
-    monkeypatch.setattr(
-        sink, "write_all", lambda f, d: f.seek(len(d), os.SEEK_CUR) if len(d) > 9999 else write_all(f, d)
-    )
+
+    def put_sparsely(sink, data, **options):
+        """Silence becomes a hole in the file, which keeps the test small."""
+        sink.file.seek(len(data), os.SEEK_CUR) if len(data) > 9999 else put(sink, data, **options)
+
+    monkeypatch.setattr(Sink, "put", put_sparsely)
     with open_writer(path := tmp_path / "y.wav", 48000, 2, "double", frames=frames if announced else None) as writer:
         for block in [silence] * 65 + [ending]:
             writer.write(block)

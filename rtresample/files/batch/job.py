@@ -27,6 +27,7 @@ def run_job(job: Job, settings: Settings) -> Result:
     """The plan has decided that the output is to be written, and a job that lost its worker may run twice."""
     try:
         os.makedirs(os.path.dirname(job.target), exist_ok=True)
-        return Result(job.source, None, tuple(convert(*job, replace(settings, force=True)).warnings))
+        outcome = convert(*job, replace(settings, force=True))
+        return Result(job.source, None, (*outcome.warnings, *(f"{job.target}: {line}" for line in outcome.readings)))
     except Exception as error:
         return Result(job.source, describe(error).removeprefix(f"{job.source}: "))

@@ -77,7 +77,7 @@ class Plan:
         if os.path.realpath(path) == out_dir:
             raise UsageError(f"{path}: is both an input and --out-dir; give the outputs a folder of their own")
         for file in files_under(path, frozenset([out_dir]), self._fail):
-            if looks_like_audio(file):
+            if format_of(file) == FORMATS["raw"] if self._settings.raw else looks_like_audio(file):
                 self._add_file(file)
             else:
                 self.ignored += 1

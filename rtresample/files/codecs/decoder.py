@@ -5,11 +5,12 @@ from typing import Any
 
 from rtresample.files.blocks import Reader
 from rtresample.files.codecs.ogg import TWO_PAGES, OggEnds
-from rtresample.files.containers.chunked import ChunkedReader
+from rtresample.files.containers.chunked import ChunkedReader, is_placeholder
 from rtresample.files.metadata import Metadata
 from rtresample.files.source import Source, SourceFile
 from rtresample.files.speakers import SIDE_MASKS
 
+_APE_FOOTER_REACH = 32 + 128  # an ID3v1 tag may follow it
 _MP3_IN_WAV = (b"\x50\x00", b"\x55\x00")
 
 
@@ -22,9 +23,14 @@ def open_compressed(source: Source, container: ChunkedReader | None) -> Reader:
         metadata, warnings = container.metadata, container.warnings
         suits_sndfile = container.find(b"fmt ")[:2] not in _MP3_IN_WAV and not container.channel_order
     elif source.size is not None:
-        ogg = OggEnds(source, source.size) if source.peek(4) == b"OggS" else None
+        head = source.peek(8)
+        ogg = OggEnds(source, source.size) if head.startswith(b"OggS") else None
         metadata, stated, suits_sndfile = _read_tags(source)
-        if ogg:
+        if head.startswith(b"RIFF") and source.size < (size := int.from_bytes(head[4:], "little")):  # AVI
+            warnings = (
+                [] if is_placeholder(size) else [f"{source.name}: cut short: it is smaller than its header states"]
+            )
+        elif ogg:
             suits_sndfile = ogg.is_short_vorbis
             warnings = [] if ogg.is_complete else [f"{source.name}: cut short: its last Ogg page is missing"]
     reader = _open(source, metadata, stated, suits_sndfile)
@@ -57,6 +63,8 @@ def _read_tags(source: Source) -> tuple[Metadata | None, int | None, bool]:
         from rtresample.files.tags import id3
 
         id3.read(file.tags or {}, metadata := Metadata())
+        source.seek(max((source.size or 0) - _APE_FOOTER_REACH, 0))
+        metadata.dropped += ["the APE tag"] * (b"APETAGEX" in source.read(_APE_FOOTER_REACH))
         # Without a Xing or VBRI header, which also names the bitrate mode, the length is a guess.
         return metadata, round(info.length * info.sample_rate) if info.bitrate_mode else None, False
     from rtresample.files.tags import xiph

@@ -11,7 +11,7 @@ import numpy as np
 import soundfile
 
 from rtresample.files.metadata import Metadata
-from rtresample.files.sink import Shape, Sink, write_all
+from rtresample.files.sink import Shape, Sink
 from rtresample.files.speakers import SIDE_MASKS, USUAL_MASKS, VORBIS_ORDER
 
 _MOST_FRAMES = 1 << 15  # a long write overflows the stack in libsndfile's Vorbis encoder
@@ -85,7 +85,7 @@ class _EncoderSink(Sink):
                 self.file.seek(self._start + position)
             elif position != self._sent:  # a pipe keeps its first header
                 continue
-            write_all(self.file, memoryview(data))
+            self.put(memoryview(data))
             self._sent = max(self._sent, position + len(data))
 
 
@@ -128,7 +128,7 @@ class FlacSink(_XiphSink):
         if not self._sent:  # without samples, libsndfile writes not even a header
             rate, channels, bits, _ = self.shape
             details = int(rate) << 44 | (channels - 1) << 41 | (int(bits) - 1) << 36
-            write_all(self.file, b"fLaC\x80\0\0\x22" + struct.pack(">HH6xQ16x", 4096, 4096, details))
+            self.put(b"fLaC\x80\0\0\x22" + struct.pack(">HH6xQ16x", 4096, 4096, details))
         self._tag(metadata, FLAC)
 
 
@@ -163,7 +163,7 @@ class Mp3Sink(_EncoderSink):
         if any(self._tags):
             from rtresample.files.tags import id3
 
-            write_all(self.file, tag := id3.build(metadata))
+            self.put(tag := id3.build(metadata))
             self._start = len(tag)
         self._open("MP3", "MPEG_LAYER_III", compression_level=0.2, bitrate_mode="VARIABLE")  # LAME's -V2
 

@@ -18,6 +18,7 @@ from rtresample.files.speakers import arrange
 _PIECE = 1 << 15
 _LARGEST_MP3_FRAME = 1441
 _LONGEST_GAP_SECONDS = 60
+_STATE_THEIR_LENGTH = ("flac", "mov", "avi", "wv", "ape", "tta", "nistsphere", "au", "dsf")
 _BITS = {"u8": "8", "s16": "16", "s32": "32", "flt": "float", "dbl": "double"}
 _TAG_NAMES = {"album_artist": "albumartist", "track": "tracknumber", "disc": "discnumber", "encoded_by": "encodedby"}
 _ABOUT_THE_CONTAINER = ("major_brand", "minor_version", "compatible_brands", "itun", "duration")
@@ -126,6 +127,8 @@ class FfmpegReader(Reader):
                 # FFmpeg's MP3 parser silently joins what it cannot parse to the next frame.
                 if frames is None or packet.size > largest:
                     self.warn("damaged; the parts that cannot be decoded were left out")
+                elif packet.is_corrupt and not codec.name.startswith(("pcm", "adpcm")):  # whose last is always short
+                    self.warn("damaged or cut short; some audio may be missing")
                 yield from frames or ()
         except av.FFmpegError as error:
             self.warn(f"cannot be read to its end ({error.strerror})")
@@ -145,7 +148,7 @@ class FfmpegReader(Reader):
         self._describe(frame.rate, frame.layout.nb_channels, bits if codec.codec.lossless else None)
         seconds = stream.duration * stream.time_base if stream.duration else Fraction(container.duration or 0, 10**6)
         self.expected_frames = self._stated or round(seconds * self.rate) or None
-        if self._stated is None and self.format in ("flac", "mov") and stream.duration:
+        if self._stated is None and self.format in _STATE_THEIR_LENGTH and stream.duration:
             self._stated = self.expected_frames
         mask, self._order = arrange([channel.name for channel in frame.layout.channels])
         self._found = self._known or self._container_metadata(container, stream)

@@ -74,6 +74,7 @@ class SndfileReader(Reader):
         return block
 
     def _decode(self, frames: int, dtype: np.dtype) -> np.ndarray:
+        frames = min(frames, self._file.frames - self._position)  # an appended tag would be taken for damage
         if not self._is_vorbis:
             integers = self._file.read(frames, "int16" if self.bits in ("8", "16") else "int32", always_2d=True)
             return to_float(integers, dtype)

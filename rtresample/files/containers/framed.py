@@ -6,7 +6,7 @@ import numpy as np
 
 from rtresample.files.containers.chunked import Chunk, Framing
 from rtresample.files.metadata import Metadata
-from rtresample.files.sink import RawSink, write_all
+from rtresample.files.sink import RawSink
 
 
 class ChunkedSink(RawSink):
@@ -31,7 +31,7 @@ class ChunkedSink(RawSink):
         self._promised = None if frames is None else frames * self.frame_bytes
         header = self._header(self._packed(self._leading), self._promised, 0)
         self._header_size = len(header)
-        write_all(self.file, header)
+        self.put(header)
 
     def write(self, samples: np.ndarray) -> None:
         self._check_size(self.size + len(samples) * self.frame_bytes)
@@ -43,7 +43,7 @@ class ChunkedSink(RawSink):
             end = self.file.tell()
             try:
                 self.file.seek(0)
-                write_all(self.file, header)
+                self.put(header)
             finally:
                 self.file.seek(end)
 
@@ -53,7 +53,7 @@ class ChunkedSink(RawSink):
         if not self.seekable:
             if late != self._leading:
                 self.dropped.append("metadata that followed the audio")
-            write_all(self.file, padding if self._promised == self.size else b"")
+            self.put(padding if self._promised == self.size else b"")
             return
         for index, (name, body) in enumerate(self._leading):
             same_place = next((chunk for chunk in late if (chunk[0], len(chunk[1])) == (name, len(body))), None)
@@ -61,7 +61,7 @@ class ChunkedSink(RawSink):
             if same_place:
                 late.remove(same_place)
         trailer = self._packed(late)
-        write_all(self.file, padding + trailer)
+        self.put(padding + trailer)
         self.checkpoint(len(padding + trailer))
 
     def _check_size(self, size: int) -> None:

@@ -76,6 +76,7 @@ def build(metadata: Metadata) -> bytes:
     for data, mime, role, description in metadata.pictures:
         while f"APIC:{description}" in tag:  # ID3 tells pictures apart by their descriptions
             description += " "
+        mime = mime if mime.isascii() else "image/"  # which ID3 reads as unknown
         tag.add(id3.APIC(encoding=_UTF8, mime=mime, type=role & 0xFF, desc=description, data=data))
     for frame in metadata.id3_frames:
         tag.add(frame)

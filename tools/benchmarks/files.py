@@ -1,0 +1,88 @@
+"""`convert` as a whole process: against SoX and ffmpeg, its start-up, and its growth with length."""
+
+import subprocess
+import sys
+import tempfile
+import wave
+from pathlib import Path
+
+import numpy as np
+from benchmarks.timing import seconds, speedup
+
+COMMAND = [sys.executable, "-m", "rtresample"]
+
+_FLOOR = """
+import numba
+
+@numba.njit(cache=True)
+def add(a, b):
+    return a + b
+
+add(1, 2)
+"""
+# A child's ru_maxrss would start at ours, so each process reports its own peak, and that of its workers.
+_PEAK = """
+import resource, sys
+from rtresample.cli.main import main
+code = main(sys.argv[1:])
+own = int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
+print(max(own, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss))
+sys.exit(code)
+"""
+
+
+def write_noise(path: Path, length: int, rate: int, channels: int) -> Path:
+    """`length` seconds, in 16 bits."""
+    second = np.random.default_rng(0).integers(-8000, 8000, rate * channels, np.int16).tobytes()
+    with wave.open(str(path), "wb") as file:
+        file.setparams((channels, 2, rate, 0, "NONE", ""))
+        for _ in range(length):
+            file.writeframesraw(second)
+    return path
+
+
+def call(*words: object, stdin: bytes = b"") -> bytes:
+    return subprocess.run(list(map(str, words)), input=stdin, stdout=subprocess.PIPE, check=True).stdout
+
+
+def time_and_memory(*words: object) -> tuple[float, float]:
+    """The seconds that one of our commands takes, and the megabytes of its largest process."""
+    printed = []
+    return seconds(lambda: printed.append(call(sys.executable, "-c", _PEAK, *words))), int(
+        printed[0].split()[-1]
+    ) / 1000
+
+
+def run() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        out = folder / "out.wav"
+
+        def fresh(*words: object) -> None:
+            call(*words)
+            out.unlink()  # replacing a file makes some file systems wait for the disk
+
+        def ours(source: Path) -> None:
+            fresh(*COMMAND, "convert", source, out, "--rate", "48k")
+
+        cd, clip = write_noise(folder / "cd.wav", 600, 44100, 2), write_noise(folder / "clip.wav", 1, 44100, 2)
+        (folder / "floor.py").write_text(_FLOOR)
+        ffmpeg = "ffmpeg", "-v", "error", "-i", cd, "-ar", 48000
+        peers = {
+            "SoX": ("sox", cd, "-r", "48k", out),
+            "ffmpeg, with its default resampler and no dither": (*ffmpeg, out),
+            "ffmpeg with soxr and dither": (*ffmpeg, "-resampler", "soxr", "-dither_method", "triangular", out),
+        }
+        print("| `convert` to 48 kHz, whole process | peer | our speed over the peer's |\n|---|---|---|")
+        for peer, words in peers.items():
+            ratio = speedup(lambda: ours(cd), lambda words=words: fresh(*words), rounds=5)
+            print(f"| ten minutes of CD audio | {peer} | {ratio:.2f} |")
+        ratio = speedup(lambda: ours(clip), lambda: call(sys.executable, folder / "floor.py"), rounds=9)
+        print(f"| one second of it | importing numba and loading one cached function | {ratio:.2f} |")
+
+        print("\n| minutes of CD audio | seconds | peak memory, MB |\n|---|---|---|")
+        for minutes in 6, 60:
+            write_noise(cd, 60 * minutes, 44100, 2)
+            taken, megabytes = time_and_memory("convert", cd, out, "--rate", "48k")
+            out.unlink()
+            print(f"| {minutes} | {taken:.2f} | {megabytes:.0f} |")
