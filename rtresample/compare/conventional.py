@@ -7,11 +7,13 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from math import ceil, log10
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft, ndimage, optimize, special
 
 from rtresample.compare import remez
+from rtresample.design.resampler import passband_weight
 from rtresample.errors import suggestion
 from rtresample.kernel import Kernel
 from rtresample.rates import Rate, exact_ratio
@@ -23,32 +25,44 @@ NAMES = ("kaiser", "equiripple", "minimum-phase", "cubic", "linear")
 _KNOTS, _ORDER = 32, 6
 _DEEPEST_DB = 215  # more taps than reach this would only design rounding error
 _MINIMUM_PHASE_DB = 130
-_TRIM_DB = 6  # less slack only trims a design's own figures, and would cost its rivals on the worst tone
 _FINEST_INTERPOLATOR = 1280  # knots to a frame
+
+
+class Brief(NamedTuple):
+    """What a sinc is tuned to: these keys of a resampler's spec."""
+
+    delay: int
+    passband: float
+    stopband: float
+    slack_db: float = 0
+    inner_slack_db: float = 0
+    taper: float = 1
+
+    def passband_weight(self, frequencies: np.ndarray) -> np.ndarray:
+        return passband_weight(self._asdict(), frequencies)
 
 
 def conventional(name: str, in_rate: Rate, out_rate: Rate, beside: Design) -> Design:
     """One of NAMES. The sincs get the job of the resampler `beside`: its bands, its weights and its look-ahead."""
-    delay, passband, stopband, slack_db = (beside.spec[key] for key in ("delay", "passband", "stopband", "slack_db"))
-    if abs(slack_db) < _TRIM_DB:
-        slack_db = 0
+    brief = Brief(*(beside.spec[key] for key in Brief._fields))
     builders = {
-        "kaiser": lambda: kaiser(delay, passband, stopband, slack_db),
-        "equiripple": lambda: equiripple(delay, passband, stopband, slack_db),
-        "minimum-phase": lambda: minimum_phase(passband, stopband),
+        "kaiser": lambda: kaiser(brief),
+        "equiripple": lambda: equiripple(brief),
+        "minimum-phase": lambda: minimum_phase(brief.passband, brief.stopband),
         "cubic": lambda: cubic(exact_ratio(in_rate, out_rate)),
         "linear": lambda: linear(exact_ratio(in_rate, out_rate)),
     }
     if name not in builders:
         raise ValueError(f"no conventional filter {name!r}; {suggestion(name, NAMES)}")
     kernel = builders[name]()
-    spec = {"passband": passband, "stopband": kernel.stopband, "delay": kernel.delay, "length": kernel.length}
+    spec = {"passband": brief.passband, "stopband": kernel.stopband, "delay": kernel.delay, "length": kernel.length}
     return Design("resampler", spec, {"error": 10 ** (kernel.floor_db / 20), "delay": kernel.delay}, kernel)
 
 
 @cache
-def kaiser(delay: int, passband: float, stopband: float, slack_db: float = 0) -> Kernel:
-    """The Kaiser-windowed sinc whose shape and cutoff give the least worst error, the passband's less `slack_db`."""
+def kaiser(brief: Brief) -> Kernel:
+    """The Kaiser-windowed sinc whose shape and cutoff give the least worst weighted error."""
+    delay, passband, stopband = brief[:3]
     reach = _useful_reach(delay, passband, stopband)
 
     def build(point: np.ndarray, knots: int) -> np.ndarray:
@@ -59,7 +73,7 @@ def kaiser(delay: int, passband: float, stopband: float, slack_db: float = 0) ->
         return cutoff * np.sinc(cutoff * times) * window
 
     def cost(point: np.ndarray) -> float:
-        return log10(_worst_error(build(point, 4), 4, passband, stopband, slack_db))
+        return log10(_worst_error(build(point, 4), 4, brief))
 
     guess = max(0.1102 * (_attenuation(reach, passband, stopband) - 8.7), 1.0)
     point = np.array([guess, 0.0])
@@ -76,18 +90,24 @@ def kaiser(delay: int, passband: float, stopband: float, slack_db: float = 0) ->
 
 
 @cache
-def equiripple(delay: int, passband: float, stopband: float, slack_db: float = 0) -> Kernel:
+def equiripple(brief: Brief) -> Kernel:
     """The symmetric filter with the least worst error. Its stopband falls as 1/f, or a tone's images would add up."""
+    delay, passband, stopband, slack_db = brief[:4]
     reach = _useful_reach(delay, passband, stopband)
     knots = max(3, min(16, 768 // reach), ceil(stopband) + 1)
     order = 2 * max(2, ceil((_attenuation(reach, passband, stopband) + slack_db + 25) / (40 * log10(2 * knots - 1))))
-    middle = np.pi * (passband + stopband) / (2 * knots)
+
+    def weight(angles: np.ndarray) -> np.ndarray:
+        frequencies = angles * knots / np.pi
+        stopped = frequencies > (passband + stopband) / 2
+        return np.where(stopped, frequencies / stopband, brief.passband_weight(frequencies))
+
     series = remez.lowpass(
         terms=knots * reach - order // 2 + 1,
         pass_edge=np.pi * passband / knots,
         stop_edge=np.pi * stopband / knots,
         droop=lambda angle: np.sinc(angle / (2 * np.pi)) ** order,
-        weight=lambda angle: np.where(angle > middle, angle * knots / (np.pi * stopband), 10 ** (-slack_db / 20)),
+        weight=weight,
     )
     coefficients = knots * np.r_[series[:0:-1] / 2, series[0], series[1:] / 2]
     return _measured(np.pad(coefficients, knots * (delay - reach)), order, knots, delay, passband, stopband)
@@ -97,7 +117,7 @@ def equiripple(delay: int, passband: float, stopband: float, slack_db: float = 0
 def minimum_phase(passband: float, stopband: float) -> Kernel:
     """A long Kaiser sinc's magnitude with the least delay. Its `delay` is that at 0 Hz, to the nearest frame."""
     reach = next(reach for reach in range(2, 1 << 20) if _attenuation(reach, passband, stopband) >= _MINIMUM_PHASE_DB)
-    linear = kaiser(reach, passband, stopband).coefficients / _KNOTS
+    linear = kaiser(Brief(reach, passband, stopband)).coefficients / _KNOTS
     size = fft.next_fast_len(128 * len(linear))
     frequencies = fft.rfftfreq(size, 1 / (2 * _KNOTS))
     # The floor moves the zeros off the unit circle, where the cepstrum would never die away.
@@ -144,14 +164,15 @@ def _useful_reach(delay: int, passband: float, stopband: float) -> int:
     return next((n for n in range(1, delay) if _attenuation(n, passband, stopband) >= _DEEPEST_DB), delay)
 
 
-def _worst_error(samples: np.ndarray, density: int, passband: float, stopband: float, slack_db: float) -> float:
+def _worst_error(samples: np.ndarray, density: int, brief: Brief) -> float:
     """Of a symmetric kernel, `density` samples to a frame: a tone's own error and its nearest image, or its alias."""
+    passband, stopband = brief.passband, brief.stopband
     half = np.r_[samples[len(samples) // 2], 2 * samples[len(samples) // 2 + 1 : -1], samples[-1]] / density
     steps = fft.next_fast_len(16 * len(half) // density + 64)  # to the Nyquist frequency
     gain = fft.rfft(half, 2 * density * steps).real
     edges = np.cos(np.pi / density * np.outer([passband, 2 - passband, stopband], np.arange(len(half)))) @ half
     passing = np.arange(int(passband * steps) + 1)
-    own = (np.r_[gain[passing], edges[0]] - 1) * 10 ** (-slack_db / 20)
+    own = (np.r_[gain[passing], edges[0]] - 1) * brief.passband_weight(np.r_[passing / steps, passband])
     tones = np.hypot(own, np.r_[gain[2 * steps - passing], edges[1]])
     return float(np.abs(np.r_[tones, edges[2], gain[ceil(stopband * steps) :]]).max())
 

@@ -13,7 +13,10 @@ _MEASURES = {
     "in_band_error_db": "in-band error",
     "error_db": "whole error",
     "aliases_db": "aliases",
+    "edge_aliases_db": "edge aliases",
     "hinf_db": "the model's worst-case error",
+    "ringing_before_ms": "pre-ringing",
+    "ringing_after_ms": "post-ringing",
     "latency_ms": "latency",
     "speed": "speed",
 }
@@ -26,7 +29,9 @@ def resampling_verdict(results: Sequence[Result]) -> Verdict:
     findings: list[Finding] = []
     for design in ours:
         rivals = [result for result in results if result.rival_of == design.name]
-        findings += _duels(design, rivals, _ACCURACY)
+        findings += _duels(design, rivals, [*_ACCURACY, "ringing_before_ms", "ringing_after_ms"])
+        # What a rival gains in band, it often pays for at the edge.
+        findings += _duels(design, [_least(rivals, "in_band_error_db")], ["edge_aliases_db"])
         peers = [result for result in results if result.name == PEERS.get(design.name)]
         findings += _duels(design, peers, [*_ACCURACY, "latency_ms", "speed"])
     others = [result for result in results if result.family != "ours"]
@@ -37,7 +42,7 @@ def resampling_verdict(results: Sequence[Result]) -> Verdict:
     worst, heard = (_accuracy(lead, _least(rivals, key), key) for key in ("worst_error_db", "in_band_error_db"))
     winner, our_best = (_least(field, "in_band_error_db") for field in (results, ours))
     headline = (
-        f"Beside the strongest Kaiser or equiripple filter with the same {_latency_of(lead):.2f} ms of latency, "
+        f"Beside the better of a Kaiser and an equiripple filter with its {_latency_of(lead):.2f} ms of latency, "
         f"{lead.name} is {worst} on the worst tone, and {heard} on this sound, in band. "
         f"At any latency, the most accurate there is {winner.name}"
     )

@@ -9,6 +9,7 @@ from scipy import interpolate, signal
 
 import rtresample as rt
 from rtresample.compare import conventional, remez
+from rtresample.compare.conventional import Brief
 from rtresample.compare.resamplers import resamplers, resampling_job
 from rtresample.compare.timing import stream_lag
 from rtresample.compare.tones import measure_tones
@@ -28,14 +29,14 @@ def worst_of_taps(taps, density):
 def test_no_kaiser_sinc_of_scipys_beats_ours():
     grid = itertools.product(np.arange(7, 8.2, 0.04), [0.999, 0.9995, 1, 1.0005, 1.001])
     rivals = [signal.firwin(48 * 8 + 1, cutoff / 8, window=("kaiser", beta), scale=False) for beta, cutoff in grid]
-    assert worst_db(conventional.kaiser(24, 0.9, 1.1).response) == approx(
+    assert worst_db(conventional.kaiser(Brief(24, 0.9, 1.1)).response) == approx(
         min(worst_of_taps(h, 8) for h in rivals), abs=1
     )
 
 
 def test_our_equiripple_filter_matches_scipys():
     taps = signal.remez(48 * 8 - 1, [0, 0.9, 1.1, 8], [1, 0], fs=16, grid_density=32)
-    assert worst_db(conventional.equiripple(24, 0.9, 1.1).response) == approx(worst_of_taps(taps, 8), abs=1)
+    assert worst_db(conventional.equiripple(Brief(24, 0.9, 1.1)).response) == approx(worst_of_taps(taps, 8), abs=1)
 
 
 def test_the_exchange_finds_scipys_taps():
@@ -45,10 +46,21 @@ def test_the_exchange_finds_scipys_taps():
 
 
 def test_the_exchange_still_levels_its_ripples_at_minus_180_db():
-    kernel = conventional.equiripple(60, 0.9, 1.1)
+    kernel = conventional.equiripple(Brief(60, 0.9, 1.1))
     error = np.abs(kernel.response(np.linspace(0, 0.9, 8000)) - 1)
     peaks = error[signal.find_peaks(error)[0]]
     assert len(peaks) > 50 and peaks.max() < min(1e-9, 1.02 * peaks.min())
+
+
+@pytest.mark.parametrize("name", ["high", "best"])
+def test_a_presets_equiripple_rival_is_level_under_the_presets_own_weights(name):
+    design = rt.load_design(name)
+    brief = Brief(*(design.spec[key] for key in Brief._fields))
+    kernel, passing = conventional.equiripple(brief), np.linspace(0, brief.passband, 6000)
+    error = np.abs(kernel.response(passing) - 1) * brief.passband_weight(passing)
+    stopped = np.abs(kernel.response(np.linspace(1, 1.05, 1000))).max()
+    assert error[signal.find_peaks(error)[0]] == approx(stopped, rel=0.1)
+    assert stopped < design.figures["error"]
 
 
 def test_minimum_phase_keeps_the_magnitude_and_moves_the_energy_forward():
@@ -78,7 +90,8 @@ def test_an_unknown_filter_is_refused():
 
 @pytest.mark.parametrize("rates", [(48000, 44100), (44100, 48000), (48000, 16000), (16000, 48000)])
 def test_live_is_20_db_better_than_kaiser_and_15_better_than_equiripple_at_its_latency(rates):
-    job = resampling_job(*rates, {})
+    spec, job = rt.load_design("live").spec, resampling_job(*rates, {})
+    assert spec["slack_db"] == spec["inner_slack_db"] == 0  # or its rivals would not be the best on the worst tone
     field = list(itertools.islice(resamplers(job, {}), 3))
     assert [each.name for each in field] == ["live", "kaiser for live", "equiripple for live"]
     live, kaiser, equiripple = (

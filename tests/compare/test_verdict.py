@@ -8,6 +8,7 @@ KEYS = "in_band_error_db error_db worst_error_db aliases_db edge_aliases_db hinf
 
 def result(name, family, level, rival_of=None, **figures):
     usual = dict.fromkeys(KEYS.split(), level) | {"latency_ms": 1.0, "speed": 100.0, "phase_error_degrees": 0.0}
+    usual |= dict.fromkeys(["ringing_before_ms", "ringing_after_ms"], 1.0)
     return Result(name, family, "", usual | figures, None, {}, rival_of)
 
 
@@ -27,8 +28,9 @@ def test_each_measure_meets_the_strongest_rival():
     assert "20.0 dB more accurate on the worst tone, and 12.0 dB less accurate on this sound" in verdict.headline
     assert "the most accurate there is kaiser; the closest of ours, high, is 12.0 dB less" in verdict.headline
     assert "high beats remez on aliases (20.0 dB lower)." in said(verdict, "win")
+    assert "high beats kaiser on edge aliases (30.0 dB lower)." in said(verdict, "win")
     assert "latency (1.00 against 20.00 ms)" in said(verdict, "win")
-    assert said(verdict, "tie") == "high is level with remez on whole error (within 0.5 dB)."
+    assert "high is level with remez on whole error (within 0.5 dB)." in said(verdict, "tie")
     assert said(verdict, "loss") == (
         "high loses to kaiser on in-band error (12.0 dB higher). high loses to soxr HQ on speed (0.25 times as fast)."
     )
@@ -37,13 +39,14 @@ def test_each_measure_meets_the_strongest_rival():
 def test_a_quicker_filter_and_aliases_at_the_edge_are_owned_up_to():
     verdict = resampling_verdict(
         [
-            result("live", "ours", -100, edge_aliases_db=-3),
+            result("live", "ours", -100, edge_aliases_db=-3, ringing_after_ms=4.0),
             result("kaiser", "conventional", -70, "live"),
             result("minimum-phase", "conventional", -20, aliases_db=-130, latency_ms=0.2, phase_error_degrees=67),
             result("linear", "conventional", -5, latency_ms=0.01),
         ]
     )
     assert "loses to minimum-phase on latency (1.00 against 0.20 ms), though that has 67" in said(verdict, "loss")
+    assert "loses to kaiser on post-ringing (4.00 against 1.00 ms)" in said(verdict, "loss")
     assert "alias at up to -3.0 dB" in said(verdict, "loss")
     assert verdict.headline.endswith("the most accurate there is live.")
 

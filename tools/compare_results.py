@@ -1,4 +1,3 @@
-#!/usr/bin/env python3
 """Write the results page: the contenders of `rtresample compare` over a folder of recordings."""
 
 import argparse
@@ -31,8 +30,9 @@ REBUILDS = {
 PAGE = """# Results on recordings
 
 The contenders of [`rtresample compare`](compare.md) on {count} recordings; that page defines the names and the
-figures. Errors are in dB, and lower is better. Nothing here depends on the machine; for speed, see
-[performance](performance.md). This page is written by `tools/compare-results FOLDER`, with {libraries}.
+figures. Errors are in dB, and lower is better. Only rounding depends on the machine; for speed, see
+[performance](performance.md). `python tools/compare_results.py FOLDER` writes this page. It ran
+{libraries}.
 
 ## Resampling: wins and losses
 
@@ -43,6 +43,11 @@ opponent's error less ours, so **a negative lead is a loss**. Within {tie} dB is
 
 In-band error is what a null test shows below 0.9 of the lower Nyquist frequency. Whole error adds the last tenth, where
 every filter rolls off or aliases and the exact reference does neither, so it mostly ranks the roll-offs.
+
+A Kaiser sinc is most accurate at low frequencies, where most of a sound lies. `high` and `best` give up some of that to
+stop aliases at the band's edge: see [the tones](#resampling-the-filters-on-tones). Both are symmetric, so an
+equiripple filter with their weights is nearly the same filter. Only `live`, which looks further back than ahead, can
+leave it behind, and it rings longer after a step for that.
 
 ### In-band error of each recording
 
@@ -56,7 +61,8 @@ every filter rolls off or aliases and the exact reference does neither, so it mo
 
 Ours is H2-optimal for a model fitted to the first half of the recording. The figure is the whole error on the second
 half. Each windowed method gets the window that suits that second half best. Low-pass decimation sees every sample
-before any is dropped, so it is no option where samples are lost.
+before any is dropped, so it is no option where samples are lost. [The papers' page](papers.md) shows how much any
+filter of this delay could gain.
 
 {rebuilds}
 
