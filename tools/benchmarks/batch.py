@@ -4,7 +4,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from benchmarks.files import COMMAND, call, time_and_memory, write_noise
+from benchmarks.files import COMMAND, call, compile_package, time_and_memory, write_noise
 from benchmarks.timing import speedup
 
 _IN_A_FOLDER = 100
@@ -23,6 +23,7 @@ def _corpus(folder: Path, count: int) -> list[Path]:
 
 
 def run() -> None:
+    compile_package()
     cores = len(os.sched_getaffinity(0))
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

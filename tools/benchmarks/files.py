@@ -1,5 +1,6 @@
 """`convert` as a whole process: against SoX and ffmpeg, its start-up, and its growth with length."""
 
+import compileall
 import subprocess
 import sys
 import tempfile
@@ -8,6 +9,8 @@ from pathlib import Path
 
 import numpy as np
 from benchmarks.timing import seconds, speedup
+
+import rtresample
 
 COMMAND = [sys.executable, "-m", "rtresample"]
 
@@ -41,6 +44,11 @@ def write_noise(path: Path, length: int, rate: int, channels: int) -> Path:
     return path
 
 
+def compile_package() -> None:
+    """As pip does for an installed one; a checkout may have no bytecode."""
+    compileall.compile_dir(Path(rtresample.__file__).parent, quiet=1)
+
+
 def call(*words: object, stdin: bytes = b"") -> bytes:
     return subprocess.run(list(map(str, words)), input=stdin, stdout=subprocess.PIPE, check=True).stdout
 
@@ -54,6 +62,7 @@ def time_and_memory(*words: object) -> tuple[float, float]:
 
 
 def run() -> None:
+    compile_package()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         out = folder / "out.wav"

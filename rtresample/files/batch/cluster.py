@@ -21,7 +21,8 @@ def connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise ValueError('--scheduler needs Dask; run pip install "dask[distributed]" here') from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its failures reach us as exceptions
+    for name in "distributed", "distributed.client":  # their failures reach us as exceptions
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError):
