@@ -16,6 +16,8 @@ def design(spec: Mapping[str, Any] | str | os.PathLike[str]) -> Design:
     if isinstance(spec, Mapping):
         return _solve(complete(spec))
     with within(spec):
+        if Path(spec).suffix.lower() == ".npz":
+            raise ValueError("is already a built design; give its spec, or look at it with 'rtresample inspect'")
         return _solve(complete(read_toml(spec), Path(spec).parent))
 
 

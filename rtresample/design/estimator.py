@@ -17,6 +17,7 @@ from rtresample.design.model import Model
 
 _NOISE = 1e-7  # on the kept samples, relative to the signal: with none, the problem is singular
 _TOLERANCE = 2e-5
+_CIRCLE = 1e-6  # slycot reports poles in single precision
 # At the very optimum the filter's poles reach the unit circle, and no FIR filter could follow it.
 _BACK_OFF = 1.002
 
@@ -30,6 +31,7 @@ class Estimator:
 
     def __init__(self, model: Model, pattern: Sequence[int], delay: int, hold: str, fast: int) -> None:
         self.pattern, self.delay = pattern, delay
+        self.is_lossless = all(pattern) and (hold == "none" or fast == 1)
         a, b, c, d = lift([discretised(model, fast)] * fast)
         b, d = b * np.sqrt(fast), d * np.sqrt(fast)  # a unit of white noise, as `fast` held values
         self.unit = float(np.sqrt(c[0] @ _covariance(a, b) @ c[0]))
@@ -50,8 +52,8 @@ class Estimator:
             order = len(self.motion)
             moments = linalg.block_diag(_covariance(*np.hsplit(self.motion, [order])), np.eye(len(self.sample) - order))
             rms = np.sqrt(variance + np.trace(self.spread @ moments @ self.spread.T))
-            if norm == "h2":
-                return float(self.unit * rms), system
+            if norm == "h2" or self.is_lossless:
+                return 0.0 if self.is_lossless else float(self.unit * rms), system
             gamma = self._least_gamma(rms)
             return self.unit * gamma, self._filter(gamma * _BACK_OFF)[0]
         except _InfeasibleError:
@@ -150,6 +152,6 @@ def _riccati(a: np.ndarray, b: np.ndarray, cost: np.ndarray) -> np.ndarray:
         raise _InfeasibleError from None
     # Below the least gamma, slycot can still return something: poles on the unit circle, or a negative solution.
     values = np.linalg.eigvalsh(solution)
-    if np.abs(poles[:size]).max() > 1 - 1e-7 or values[0] < -1e-7 * abs(values[-1]):
+    if np.abs(poles[:size]).max() > 1 - _CIRCLE or values[0] < -1e-7 * abs(values[-1]):
         raise _InfeasibleError
     return solution

@@ -78,8 +78,10 @@ def fit_levels(
     bottom = np.clip(radians[radians > 0][0] / 2, _LOWEST / 4, top / 30)
     inside, outside = _mixed_grid(bottom, top, 300), top * np.geomspace(1, _BEYOND, 25)[1:]
     known = np.interp(np.log(inside), np.log(np.maximum(radians, bottom / 2)), db) / _NEPER_DB
+    # A tone just below Nyquist must not set the level of all that lies beyond it.
+    edge = min(known[-1], np.median(known[inside > 0.9 * top])) if by_power else known[-1]
     grid = np.concatenate([inside, outside])
-    target = np.concatenate([known, known[-1] - rolloff * np.log(outside / top)])
+    target = np.concatenate([known, edge - rolloff * np.log(outside / top)])
     weights = np.where(grid <= top, 1, 0.5)
     sections = _Sections(order - rolloff, order, grid)
     lower, upper = sections.bounds(bottom, 2 * top)

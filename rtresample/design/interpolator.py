@@ -11,6 +11,7 @@ from rtresample.design.estimator import Estimator
 from rtresample.design.evaluate import error_norm
 from rtresample.design.lifting import System, discretised, frequency_response
 from rtresample.design.model import Model
+from rtresample.design.shortening import refitted, truncated, with_kept_samples_unchanged
 from rtresample.design.spectra import Signal, Spectrum
 from rtresample.records import Design
 
@@ -23,31 +24,40 @@ _NEAR = 1.005
 
 def design_interpolator(spec: dict[str, Any]) -> Design:
     optimum, system = solve(spec)
-    analysis = keeper(spec["pattern"])
+    pattern, delay = spec["pattern"], spec["delay"]
+    analysis = keeper(pattern)
+
+    def scored(bank: Bank) -> tuple[Bank, float]:
+        bank = with_kept_samples_unchanged(bank, pattern) if spec["hold"] == "none" else bank
+        return bank, error_norm(analysis, *judged(spec, bank), spec["norm"])
 
     @cache
     def shortened(width: int) -> tuple[Bank, float]:
-        bank = _bank(system, spec, width)
-        return bank, error_norm(analysis, *judged(spec, bank), spec["norm"])
+        bank, error = scored(truncated(system, pattern, delay, width))
+        if error <= _NEAR * optimum or not optimum:
+            return bank, error
+        better = scored(refitted(bank, system, pattern, delay, judged(spec, bank)[1]))
+        return better if better[1] < error else (bank, error)
 
     # The shortest bank that is near the optimum: double the width, then bisect. Each row keeps its own frame.
-    low = (spec["delay"] // analysis.down + 1) * analysis.up if spec["delay"] else 0
-    high = low + 1
-    while shortened(high)[1] > _NEAR * optimum and high < _MAX_WIDTH:
-        low, high = high, min(2 * high, _MAX_WIDTH)
-    goal = max(_NEAR * optimum, (1 + _NEAR) / 2 * shortened(high)[1])
+    low = (delay // analysis.down + 1) * analysis.up if delay else 0
+    tried = [low + 1]
+    while optimum and shortened(tried[-1])[1] > _NEAR * optimum and tried[-1] < _MAX_WIDTH:
+        tried.append(min(2 * tried[-1], _MAX_WIDTH))
+    goal = max(_NEAR * optimum, (1 + _NEAR) / 2 * min(shortened(width)[1] for width in tried))
+    high = next(width for width in tried if shortened(width)[1] <= goal)
+    low = max(low, high // 2)
     while high - low > 1 + high // 16:
         middle = (low + high) // 2
         low, high = (low, middle) if shortened(middle)[1] <= goal else (middle, high)
     synthesis, error = shortened(high)
-    figures = {"optimum": optimum, "error": error, "delay": spec["delay"], "taps": synthesis.width}
+    figures = {"optimum": optimum, "error": error, "delay": delay, "taps": synthesis.width}
     return Design("interpolator", spec, figures, analysis=analysis, synthesis=synthesis)
 
 
 def solve(spec: dict[str, Any]) -> tuple[float, System]:
     estimator = Estimator(Model.of(**spec["model"]), spec["pattern"], spec["delay"], spec["hold"], spec["fast"])
-    optimum, system = estimator.solve(spec["norm"])
-    return 0.0 if all(spec["pattern"]) and spec["hold"] == "none" else optimum, system
+    return estimator.solve(spec["norm"])
 
 
 def state_space(design: Design) -> "control.StateSpace":
@@ -74,20 +84,3 @@ def judged(spec: dict[str, Any], synthesis: Bank) -> tuple[Bank, Signal]:
 
     bank = Bank(synthesis.taps.repeat(held, axis=0), synthesis.first.repeat(held), synthesis.down)
     return bank, Signal(spectrum, held, model.poles)
-
-
-def _bank(system: System, spec: dict[str, Any], width: int) -> Bank:
-    """The newest `width` taps of each row of the impulse response, with the delay taken out."""
-    pattern = np.array(spec["pattern"])
-    count, seen = pattern.sum(), pattern.cumsum()
-    blocks, state = [system.d], system.b
-    for _ in range(width // count + 1):
-        blocks.append(system.c @ state)
-        state = system.a @ state
-    response = np.hstack(blocks[::-1])
-    periods, rows = np.divmod(np.arange(len(pattern)) + spec["delay"], len(pattern))
-    first = periods * count + seen[rows] - width
-    taps = response[rows[:, None], (response.shape[1] - count + seen[rows] - width)[:, None] + np.arange(width)]
-    if spec["hold"] == "none":
-        taps[pattern == 1] = (first[:, None] + np.arange(width) == seen[:, None] - 1)[pattern == 1]
-    return Bank(taps, first.astype(np.int64), int(count))

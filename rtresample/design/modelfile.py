@@ -9,7 +9,6 @@ import numpy as np
 
 from rtresample.design.fields import VERSION, Fields, within
 from rtresample.design.model import DEFAULT_ORDER, DEFAULT_ROLLOFF_DB, MAX_ORDER, ROLLOFFS_DB, Model
-from rtresample.errors import suggestion
 from rtresample.rates import MAX_RATE
 from rtresample.textfile import read_toml
 
@@ -100,7 +99,7 @@ def _from_levels(fields: Fields, rate: float | None) -> Model:
 
 def _from_control(system: Any) -> Model:
     if not hasattr(system, "isctime"):
-        raise ValueError(f"a model is a table, a file's name or a control system; {suggestion('', READY_MODELS)}")
+        raise ValueError("a model is a table such as {num = [1], den = [10, 1]}, a name, a file or a control system")
     import control
 
     if not system.issiso() or not system.isctime():

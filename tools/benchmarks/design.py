@@ -4,8 +4,8 @@ from functools import partial, reduce
 from importlib import import_module
 
 import numpy as np
-
 from benchmarks.timing import seconds
+
 from rtresample.catalog import SHIPPED
 from rtresample.design.build import design
 

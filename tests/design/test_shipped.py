@@ -1,0 +1,52 @@
+import numpy as np
+import pytest
+from design_support import Loop
+from pytest import approx
+from support import SHARED, needs_shared
+
+import rtresample as rt
+from rtresample.catalog import SHIPPED, shipped_names
+from rtresample.design.build import design
+from rtresample.design.resampler import measure
+
+
+def test_every_spec_is_built_and_every_design_has_a_spec():
+    assert tuple(sorted(path.stem for path in SHIPPED.glob("*.toml"))) == shipped_names()
+    assert {"high", "best", "live"} <= set(shipped_names())
+
+
+@pytest.mark.parametrize("name", shipped_names())
+def test_a_shipped_design_is_what_its_spec_builds(name):
+    shipped, rebuilt = rt.load_design(name), design(SHIPPED / f"{name}.toml")
+    assert shipped.spec.keys() == rebuilt.spec.keys()
+    for key, value in rebuilt.spec.items():
+        tables = isinstance(value, dict)
+        assert shipped.spec[key] == ({part: approx(value[part]) for part in value} if tables else value)
+    for key in ("optimum", "error", "delay"):
+        assert shipped.figures[key] == approx(rebuilt.figures[key], rel=0.01)
+    if shipped.kernel:
+        figures = measure(shipped.kernel, rebuilt.spec)
+        assert figures == approx({key: shipped.figures[key] for key in figures}, rel=1e-3, abs=1e-12)
+        times = np.linspace(-20, 20, 999)
+        assert shipped.kernel(times) == approx(rebuilt.kernel(times), abs=1e-3)
+    else:
+        assert Loop(shipped).measured(shipped.spec["norm"]) == approx(rebuilt.figures["error"], rel=0.02)
+
+
+def test_live_keeps_its_promise_at_a_ratio_near_one_where_every_image_falls_back_on_its_tone():
+    frequencies = np.linspace(0, 0.9, 2000)[:, None] + 2 * np.arange(-8, 8)
+    wrong = rt.load_design("live").kernel.response(frequencies) - (np.abs(frequencies) <= 0.9)
+    assert np.abs(wrong @ np.exp(2j * np.pi * np.outer(np.arange(16), np.arange(64) / 64))).max() < 1e-5
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("name", "least", "most"),
+    [
+        ("interpolator-110", 0.0638, 0.0645),
+        ("downsampler-resonant", 0.1537, 0.1614),
+        ("resampler-short-delay", 0, 10 ** (-85 / 20)),
+    ],
+)
+def test_the_example_specs_build(name, least, most):
+    assert least < rt.load_design(SHARED / "specs" / f"{name}.toml").figures["error"] < most
