@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from typing import TYPE_CHECKING
 
 from rtresample.atomic import check_target, replacing
 from rtresample.cli import options
@@ -9,10 +10,16 @@ from rtresample.cli.design_report import add_plot, print_design, summary
 from rtresample.cli.terminal import print_json, print_table, say
 from rtresample.errors import UsageError
 
+if TYPE_CHECKING:
+    from rtresample.records import Design
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "design", nargs="?", metavar="D", help="a built design, a spec or a shipped design (default: list those)"
+        "design",
+        nargs="?",
+        metavar="D",
+        help="a design, a spec, a decimated WAV or a shipped design (default: list those)",
     )
     add_plot(parser, "the filters and the error")
     parser.add_argument("--csv", metavar="OUT.csv", help="export the taps; - is standard output")
@@ -21,7 +28,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from rtresample.catalog import load_design
     from rtresample.design.export import csv_lines
 
     if args.design is None:
@@ -34,7 +40,7 @@ def run(args: argparse.Namespace) -> None:
     for path in (args.plot, args.csv):
         if path not in (None, "-"):
             check_target(path, args.force)
-    design = load_design(args.design)
+    design = _load(args.design)
     if args.plot:
         from rtresample.design import plots
 
@@ -46,6 +52,18 @@ def run(args: argparse.Namespace) -> None:
         with replacing(args.csv, args.force) as partial, partial.open("w") as file:
             file.writelines(csv_lines(design))
     print_design(design, args.json)
+
+
+def _load(source: str) -> "Design":
+    if source.lower().endswith(".wav"):
+        from rtresample.files.decimated import stored_design
+        from rtresample.files.reader import open_reader
+
+        with open_reader(source) as reader:
+            return stored_design(reader)
+    from rtresample.catalog import load_design
+
+    return load_design(source)
 
 
 def _list_shipped(as_json: bool) -> None:

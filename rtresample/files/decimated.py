@@ -47,8 +47,17 @@ class Target:
     ) -> Outcome:
         """Without dither, so that kept samples stay as they are. `metadata` is asked for again at the end."""
         rate, channels, bits, frames = shape
+        exact = None if reader.frames is None else frames
         with open_writer(
-            self.path, rate, channels, bits, format=format, dither="none", metadata=metadata(), force=self.force
+            self.path,
+            rate,
+            channels,
+            bits,
+            format=format,
+            dither="none",
+            metadata=metadata(),
+            frames=exact,
+            force=self.force,
         ) as writer:
             for block in blocks:
                 writer.write(block)
@@ -63,6 +72,10 @@ class Target:
 def check_name(path: str) -> None:
     if (format := format_of(path)) and format.name != "wav":
         raise UsageError(f"{path}: a decimated file is a WAV, which carries its design; end the name in .wav")
+
+
+def stored_design(reader: Reader) -> Design:
+    return _original(reader, None, False).design
 
 
 def decimate(reader: Reader, design: Design, target: Target, head: Iterable[np.ndarray] = ()) -> Outcome:
@@ -124,6 +137,8 @@ def reconstruct(
     format = choose_format(target.path)
     bits = target.bits or format.nearest_bits(original.shape.bits)
     after = Shape((rate or original.shape.rate) * multiple, channels, bits, frames and frames * multiple)
+    if round(after.rate) not in format.rates:  # the writer would advise --rate, which here only labels the samples
+        raise UsageError(f"{format.name} cannot hold a rate of {after.rate} Hz; write WAV, and 'convert' that")
     stored_rate = float(exact_rate(rate or original.shape.rate) * (1 if full_rate else _kept_share(design)))
 
     def metadata() -> Metadata:
@@ -150,7 +165,9 @@ def _original(reader: Reader, design: Design | None, full_rate: bool) -> Origina
             raise reader.refusal("was decimated in another way than this design expects; leave out --design")
         return original._replace(design=design or original.design)
     if design is None:
-        raise reader.refusal("was not written by 'decimate', or has lost its design since; give one with --design")
+        raise reader.refusal(
+            "was not written by 'decimate', or has lost its design since; give 'reconstruct' a --design"
+        )
     if full_rate and design.kind != "interpolator":
         raise UsageError("--full-rate fills in dropped samples, which needs an interpolator design")
     channels, rest = divmod(reader.channels, columns := _columns(design))

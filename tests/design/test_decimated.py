@@ -152,6 +152,11 @@ def test_format_1_opens_whole(name, tolerance):
     assert read("out.wav")[20:-20] == approx(tones(200)[20:-20], abs=tolerance)
 
 
+def test_inspect_shows_the_design_in_a_decimated_file(capsys):
+    assert command("inspect", SAMPLES / "factor-1.wav", "--json") == 0
+    assert json.loads(capsys.readouterr().out)["spec"]["factor"] == 3
+
+
 def changed(offset, data):
     whole = bytearray((SAMPLES / "pattern-1.wav").read_bytes())
     start = whole.index(b"rtrs") + 8 + offset
@@ -189,7 +194,8 @@ def test_a_file_that_was_cut_short_is_rebuilt_as_far_as_it_goes(capsys, tmp_path
         (["decimate", "in.wav", "out.wav", "--design", "live"], 1, "resampler design"),
         (["decimate", "in.wav", "out.wav", "--design", "music-110", "--delay", 3], 2, "already fixes --delay"),
         (["decimate", "in.wav", "in.wav", "--design", "music-110"], 1, "--force"),
-        (["reconstruct", "in.wav", "out.wav"], 1, "give one with --design"),
+        (["reconstruct", SAMPLES / "pattern-1.wav", "out.opus"], 2, "write WAV, and 'convert' that"),
+        (["reconstruct", "in.wav", "out.wav"], 1, "give 'reconstruct' a --design"),
         (["reconstruct", "in.wav", "out.wav", "--design", "music-by-2", "--full-rate"], 2, "needs an interpolator"),
         (["reconstruct", SAMPLES / "pattern-1.wav", "out.wav", "--design", "music-by-2"], 1, "in another way"),
         (["reconstruct", SAMPLES / "pattern-1.wav", "out.wav", "--oversample", 2], 1, "only a downsampler"),
