@@ -1,10 +1,12 @@
 """Convert one file or pipe: read, run the chain, set the level, quantise and write."""
 
 import os
+import threading
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import lru_cache
 from math import ceil, log10
 from pathlib import Path
 from typing import NamedTuple
@@ -86,6 +88,35 @@ def _is_same_file(source: str, target: str) -> bool:
     return "-" not in (source, target) and os.path.exists(target) and os.path.samefile(source, target)
 
 
+class _Recipe(NamedTuple):
+    settings: Settings
+    out_rate: float | None
+    rate: float
+    channels: int
+    mask: int
+    dtype: np.dtype
+
+    def chain(self) -> Chain:
+        """Plugins run at the output's rate and channels. If they change either, it is changed back."""
+        plugins = self.settings.plugins
+        steps = self._conforming(self.mask) + ([*plugins, *self._conforming(0)] if plugins else [])
+        return Chain(steps, self.rate, self.channels, self.settings.quality, self.dtype)
+
+    def _conforming(self, mask: int) -> list[Item]:
+        steps: list[Item] = [Resample(rate=self.out_rate)] if self.out_rate else []
+        if channels := self.settings.channels:
+            mix = Mix(channels=channels)
+            mix.mask = mask
+            steps.insert(0 if channels < self.channels else len(steps), mix)
+        return steps
+
+
+@lru_cache(maxsize=8)
+def _kept_chain(recipe: _Recipe, thread: int) -> Chain:
+    """Making a chain takes longer than resampling a short clip, so each thread of a batch uses its own again."""
+    return recipe.chain()
+
+
 class _Conversion:
     def __init__(
         self, reader: Reader, target: str, format: Format, settings: Settings, progress: Progress | None
@@ -98,6 +129,10 @@ class _Conversion:
         if format.bits and reader.bits not in (None, bits) and not settings.bits:
             self.notes.append(f"{target}: {format.name} cannot hold the input's sample format, so it has {bits} bits")
         self.dtype = np.dtype(inner_type(kernel_of(settings.quality), Fraction(1), exact_dtype(reader.bits, bits)))
+        if reader.metadata.mask == 0 and reader.channels > 2 and settings.channels not in (None, reader.channels):
+            self.notes.append(
+                f"{reader.name}: its channels are not marked as speakers; they were mixed as the usual ones"
+            )
         self.chain = self._chain(settings.rate)
         rate = plain_rate(self.chain.out_rate)
         if settings.rate is None and (nearest := format.nearest_rate(rate)) != rate:
@@ -110,6 +145,7 @@ class _Conversion:
         self.after = Shape(rate, self.chain.out_channels, bits, frames)
         self.expected = reader.expected_frames and self.chain.output_frames(reader.expected_frames)
         self.gain = 1.0
+        self._earlier_non_finite = self.chain.non_finite
 
     def run(self, in_place: bool) -> Outcome:
         settings, reader = self.settings, self.reader
@@ -145,23 +181,13 @@ class _Conversion:
         return Outcome(self.before, after, self.format.name, *results)
 
     def _chain(self, rate: float | None) -> Chain:
-        """Plugins run at the output's rate and channels. If they change either, it is changed back."""
         reader, settings = self.reader, self.settings
-
-        def conform(mask: int) -> list[Item]:
-            steps: list[Item] = [Resample(rate=rate)] if rate else []
-            if settings.channels:
-                mix = Mix(channels=settings.channels)
-                mix.mask = mask
-                steps.insert(0 if settings.channels < reader.channels else len(steps), mix)
-            return steps
-
-        mask = reader.metadata.mask
-        if mask == 0 and reader.channels > 2 and settings.channels not in (None, reader.channels):
-            reader_note = f"{reader.name}: its channels are not marked as speakers; they were mixed as the usual ones"
-            self.notes += [reader_note] * (reader_note not in self.notes)
-        steps = conform(mask or 0) + ([*settings.plugins, *conform(0)] if settings.plugins else [])
-        return Chain(steps, reader.rate, reader.channels, settings.quality, self.dtype)
+        recipe = _Recipe(settings, rate, reader.rate, reader.channels, reader.metadata.mask or 0, self.dtype)
+        if settings.plugins:  # which may remember a file in ways of their own
+            return recipe.chain()
+        chain = _kept_chain(recipe, threading.get_ident())
+        chain.reset()
+        return chain
 
     def _processed(self, stack: ExitStack) -> Iterator[np.ndarray]:
         reader, chain = self.reader, self.chain
@@ -217,7 +243,7 @@ class _Conversion:
 
     def _remarks(self, gain_db: float, clipped: int, dropped: list[str]) -> list[str]:
         remarks = []
-        if count := self.chain.non_finite:
+        if count := self.chain.non_finite - self._earlier_non_finite:
             remarks.append(f"{count} samples were NaN or infinite, and became silence")
         if gain_db and self.settings.normalize is None:
             remarks.append(f"lowered by {-gain_db:.3g} dB, so that nothing clips")

@@ -16,6 +16,7 @@ from files_support import chunk, cli, convert, long_silence, noise, save, tones,
 from support import COMMAND, run_cli
 
 import rtresample as rt
+from rtresample.files import conversion
 
 
 @pytest.fixture
@@ -45,6 +46,17 @@ def test_the_same_command_gives_the_same_bytes(tmp_path, source):
     for name in "y.wav", "z.wav":
         convert(source, name, "--rate", "44.1k")
     assert (tmp_path / "y.wav").read_bytes() == (tmp_path / "z.wav").read_bytes()
+
+
+def test_a_file_leaves_no_trace_in_the_next(tmp_path, source):
+    settings = conversion.Settings(rate=44100, bits="double", force=True)
+    conversion.convert("x.wav", "first.wav", settings)
+    save(tmp_path / "nan.wav", wav(np.full((9999, 2), np.nan)))
+    assert conversion.convert("nan.wav", "y.wav", settings).warnings
+    with pytest.raises(ZeroDivisionError):
+        conversion.convert("x.wav", "y.wav", settings, progress=lambda *_: 1 / 0)
+    assert conversion.convert("x.wav", "y.wav", settings).warnings == []
+    assert (tmp_path / "y.wav").read_bytes() == (tmp_path / "first.wav").read_bytes()
 
 
 def test_plugins_run_after_the_change_of_rate(tmp_path):

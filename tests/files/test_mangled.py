@@ -2,8 +2,10 @@
 
 import os
 import random
+import signal
 import struct
 import tracemalloc
+from contextlib import contextmanager
 
 import pytest
 import soundfile
@@ -48,6 +50,22 @@ def mangled(data, chance):
     return bytes(data)
 
 
+@contextmanager
+def delivered(folder, data, by_pipe):
+    """The name of a file or a pipe that holds the data. Whoever reads it gets ten seconds of the processor."""
+    ours, theirs = os.pipe()
+    os.write(theirs, data)
+    os.close(theirs)
+    previous = signal.signal(signal.SIGVTALRM, lambda *_: pytest.fail("it hangs"))
+    signal.setitimer(signal.ITIMER_VIRTUAL, 10)
+    try:
+        yield f"/dev/fd/{ours}" if by_pipe else str(save(folder / "mangled", data))
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, previous)
+        os.close(ours)
+
+
 @pytest.mark.parametrize("kind", ["wav", "aiff", "caf", "flac", "mp3", "w64", "rf64", "au"])
 def test_mangled_files(tmp_path, kind):
     seed, chance, outcomes = rich_file(tmp_path, kind), random.Random(kind), set()
@@ -56,15 +74,13 @@ def test_mangled_files(tmp_path, kind):
     tracemalloc.start()
     try:
         for _ in range(ROUNDS):
-            source = save(tmp_path / "mangled", mangled(seed, chance))
             target = tmp_path / f"y.{chance.choice(suffixes)}"
             try:
-                conversion.convert(str(source), str(target), conversion.Settings(force=True))
+                with delivered(tmp_path, mangled(seed, chance), by_pipe=chance.random() < 0.3) as source:
+                    conversion.convert(source, str(target), conversion.Settings(force=True))
                 outcomes.add("converted")
             except ValueError as error:
-                assert (
-                    str(error).startswith(str(source)) or "cannot hold" in str(error) or "cannot encode" in str(error)
-                )
+                assert str(error).startswith(source) or "cannot hold" in str(error) or "cannot encode" in str(error)
                 outcomes.add("refused")
         assert tracemalloc.get_traced_memory()[1] < 100e6
     finally:

@@ -118,6 +118,22 @@ def test_a_cue_sheets_tracks_become_cue_points(tmp_path):
     assert [marker.position for marker in read(tmp_path / "y.wav")[1].metadata.markers] == [0, 48000]
 
 
+def test_an_audiobooks_chapters_become_regions(tmp_path):
+    chapters = save(tmp_path / "c.txt", b";FFMETADATA1\n[CHAPTER]\nTIMEBASE=1/10\nSTART=0\nEND=5\ntitle=One\n")
+    tool("ffmpeg", "-i", save(tmp_path / "x.wav", wav(noise(48000))), "-i", chapters, tmp_path / "x.m4a")
+    convert(tmp_path / "x.m4a", tmp_path / "y.wav", "--rate", "16k")
+    assert read(tmp_path / "y.wav")[1].metadata.markers == [(1, 0, 8000, "One", "", "")]
+
+
+def test_cart_timers_are_rescaled(tmp_path):
+    def cart(frames):
+        return b"0101Jingle".ljust(684, b"\0") + struct.pack("<4sI", b"SEG1", frames).ljust(1364, b"\0")
+
+    source = save(tmp_path / "x.wav", wav(noise(999), before=chunk(b"cart", cart(48000))))
+    convert(source, tmp_path / "y.wav", "--rate", "32k")
+    assert chunks_of(tmp_path / "y.wav")[b"cart"] == cart(32000)
+
+
 def test_replaygain_goes_when_the_level_changes(tmp_path):
     tool("flac", "-T", "REPLAYGAIN_TRACK_GAIN=-3 dB", save(tmp_path / "x.wav", wav(noise(999))))
     convert(tmp_path / "x.flac", tmp_path / "y.mp3", "--rate", "44.1k")
