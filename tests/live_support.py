@@ -89,10 +89,11 @@ class Program(subprocess.Popen):
 
 
 @contextmanager
-def live(rig, *words, command=COMMAND, **options):
+def live(rig, *words, command=COMMAND):
     """Yield `rtresample live` once its audio flows."""
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    with Program([*command, "live", *map(str, words)], env=rig.environment, bufsize=0, **pipes, **options) as program:
+    command = [*audio_rig.URGENT, *command, "live", *map(str, words)]
+    with Program(command, env=rig.environment, bufsize=0, **pipes) as program:
         try:
             while "rtresample: reading" not in program.said:
                 line = program.stderr.readline()

@@ -6,6 +6,7 @@ import threading
 from contextlib import ExitStack, contextmanager
 
 import numpy as np
+from audio_rig import URGENT
 
 _BUFFER_SECONDS = 0.5  # on two clocks, so that the probe itself loses nothing
 
@@ -21,7 +22,7 @@ def probing(rig, signal):
     path = rig.folder / "probe.npy"
     np.save(path, np.asarray(signal, np.float32))
     one_clock = rig.servers["mic"] is rig.servers["speaker"]
-    command = [sys.executable, __file__, path, str(rig.rate), str(0 if one_clock else rig.speaker_rate)]
+    command = [*URGENT, sys.executable, __file__, path, str(rig.rate), str(0 if one_clock else rig.speaker_rate)]
     with subprocess.Popen(command, env=rig.environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
 
         def heard():

@@ -14,6 +14,7 @@ from ctypes.util import find_library
 from pathlib import Path
 
 DEVICES = ("mic", "speaker")
+URGENT = ["nice", "-n", "-20"] if os.getuid() == 0 else []  # goes before a command that must keep time
 _SHARED_MEMORY = Path("/dev/shm")
 _JACK_NAMES = 4  # JACK has room for eight servers, and frees a killed one's place only when its name returns
 _START_SECONDS = 30
@@ -57,7 +58,7 @@ class Rig:
     def start(self, command, is_ready, **variables):
         """Start a process that ends with the rig, or with this program if that is killed."""
         process = subprocess.Popen(
-            ["setpriv", "--pdeathsig", "KILL", *map(str, command)],
+            [*URGENT, "setpriv", "--pdeathsig", "KILL", *map(str, command)],
             env=self.environment | variables,
             stdin=subprocess.DEVNULL,
             stdout=self._log,

@@ -80,7 +80,8 @@ class Microphone:
 
     def close(self) -> None:
         """Safe from any thread: it ends a `for` loop over the microphone."""
-        self._closer()
+        self._closer.detach()
+        self._session.stop()
 
     def __iter__(self) -> Iterator[np.ndarray]:
         while (block := self._next()) is not None:

@@ -1,6 +1,7 @@
 """PortAudio streams with a native callback. All use of sounddevice's private API is in this file."""
 
 import atexit
+import ctypes
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
@@ -9,6 +10,8 @@ from typing import Any
 import numpy as np
 
 from rtresample.native.loader import Function
+
+lock = threading.RLock()  # PortAudio is not thread-safe, and any thread may close a microphone
 
 CLOSE_SECONDS = 2.0
 _FLAGS = {"input_underflow": 1, "input_overflow": 2, "output_underflow": 4}
@@ -42,6 +45,13 @@ def open_stream(kind: str, callback: Function, state: int, **settings: Any) -> t
 
     public = {"input": sd.RawInputStream, "output": sd.RawOutputStream, "duplex": sd.RawStream}[kind]
     return public(callback=relay, **settings), False
+
+
+def ask_alsa_for_priority(stream: Any) -> None:
+    """Run an ALSA stream's callback at real-time priority, if the user may. Other host APIs see to that themselves."""
+    with suppress(AttributeError, TypeError, OSError):
+        pointer = ctypes.c_void_p(int(sounddevice()._ffi.cast("uintptr_t", stream._ptr)))
+        ctypes.CDLL(sounddevice()._libname).PaAlsa_EnableRealtimeScheduling(pointer, 1)
 
 
 def close_streams(streams: Sequence[Any]) -> bool:

@@ -67,7 +67,8 @@ class Session:
         elif self.route.inbox:
             self.worker = Worker(self.route)
         try:
-            self._open_streams()
+            with portaudio.lock:
+                self._open_streams()
         except BaseException:
             self.stop()
             raise
@@ -78,11 +79,12 @@ class Session:
         self._started = True
         if self.worker:
             self.worker.start()
-        for watch in self._watches:
-            try:
-                watch.stream.start()
-            except portaudio.sounddevice().PortAudioError as error:
-                raise OSError(f"cannot start {watch.name}: {error.args[0]}; check that it is connected") from None
+        with portaudio.lock:
+            for watch in self._watches:
+                try:
+                    watch.stream.start()
+                except portaudio.sounddevice().PortAudioError as error:
+                    raise OSError(f"cannot start {watch.name}: {error.args[0]}; check that it is connected") from None
 
     def read(self) -> np.ndarray:
         """The chain's output since the last call."""
@@ -92,9 +94,10 @@ class Session:
         """What has gone wrong on another thread."""
         if self.worker and self.worker.error:
             return self.worker.error
-        for watch in self._watches:
-            if watch.is_lost():
-                return OSError(f"lost the audio device {watch.name}; reconnect it or restart the sound server")
+        with portaudio.lock:
+            for watch in self._watches:
+                if watch.is_lost():
+                    return OSError(f"lost the audio device {watch.name}; reconnect it or restart the sound server")
         return None
 
     @property
@@ -104,14 +107,16 @@ class Session:
         return bool(self.route.state["captured"] >= self.route.state["wanted"])
 
     def stop(self) -> None:
-        if self._stopped:
-            return
-        self._stopped = True
-        self._watches.clear()
-        if not isinstance(self.worker, FileWorker):  # which would take this for the end of its file
-            self.route.state["wanted"] = 0  # a callback that outlives us leaves the chain alone
-        if self._streams and not portaudio.close_streams(self._streams):
-            _never_freed.append(self)
+        """From any thread, and any number of times: each call returns once the streams are closed."""
+        with portaudio.lock:
+            if self._stopped:
+                return
+            self._stopped = True
+            self._watches.clear()
+            if not isinstance(self.worker, FileWorker):  # which would take this for the end of its file
+                self.route.state["wanted"] = 0  # a callback that outlives us leaves the chain alone
+            if self._streams and not portaudio.close_streams(self._streams):
+                _never_freed.append(self)
         if self.worker and self.worker.is_alive():
             self.worker.stopping.set()
             if self.worker is not threading.current_thread():
@@ -185,6 +190,8 @@ class Session:
             cure = "check that it is connected and free, and see 'rtresample devices' for its rate and channels"
             raise OSError(f"cannot open {name} at {rate} Hz: {cause}; {cure}") from None
         self._streams.append(stream)
+        if native and devices[0].api == "ALSA":
+            portaudio.ask_alsa_for_priority(stream)
         self._watches.append(
             _Watch(name, stream, self.route.state["output_calls" if kind == "output" else "input_calls"])
         )

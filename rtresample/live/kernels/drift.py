@@ -16,6 +16,7 @@ WINDOW = 0.05
 LEAST_CUSHION = 0.005
 MOST_JITTER = 0.06  # a longer wait for input is a stall, and does not raise the target
 FIRST_MEMORY, LAST_MEMORY = 3.0, 60.0
+MEMORY_PER_JITTER = 250  # noisy devices lock more slowly, or their noise would be heard as pitch
 MOST_CORRECTION = 0.005
 NEVER = 1e9
 
@@ -31,6 +32,7 @@ def _choose_target(address: int) -> float:
     need = max(min(state.level - state.least, MOST_JITTER), state.shortest)
     state.cushion = max(0.75 * need, LEAST_CUSHION) + state.extra
     state.target = need + state.cushion
+    state.memory = max(FIRST_MEMORY, MEMORY_PER_JITTER * need)
     state.settled, state.wanted, state.suspect = 1, 0.0, NEVER
     return state.level - state.target
 
@@ -52,7 +54,7 @@ def _follow(address: int, latest: float) -> float:
         if wanted < MOST_JITTER:
             state.target = wanted + state.cushion
             return state.level - state.target
-    memory = min(FIRST_MEMORY + state.age, LAST_MEMORY)
+    memory = min(state.memory + state.age, LAST_MEMORY)
     state.smooth += (error - state.smooth) * min(state.window * 20 / memory, 1.0)
     state.drift = _limited(state.drift + 6 / memory**2 * state.smooth * state.window)
     state.correction = _limited(state.drift + 4 / memory * state.smooth)

@@ -17,7 +17,7 @@ STAGE = _layout("process state target")
 # Seconds, but for `drift` and `correction`, which are relative rates.
 DRIFT = _layout(
     "settled",
-    "shortest extra target cushion age window total least wanted suspect smooth level jump drift correction",
+    "shortest extra target cushion memory age window total least wanted suspect smooth level jump drift correction",
 )
 
 # How the speaker's position in its ring moves.
