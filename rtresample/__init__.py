@@ -4,10 +4,28 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
-__all__ = ["Chain", "Microphone", "Parameter", "Plugin", "Resampler", "load_design", "resample"]
+__all__ = [
+    "BankStream",
+    "Chain",
+    "Microphone",
+    "Parameter",
+    "Plugin",
+    "Resampler",
+    "build_design",
+    "fit_model",
+    "load_design",
+    "resample",
+    "save_design",
+    "state_space",
+]
 
 if TYPE_CHECKING:
     from rtresample.catalog import load_design
+    from rtresample.design.build import build_design
+    from rtresample.design.fitting import fit_model
+    from rtresample.design.interpolator import state_space
+    from rtresample.designfile import save_design
+    from rtresample.engine.bankstream import BankStream
     from rtresample.engine.oneshot import resample
     from rtresample.engine.resampler import Resampler
     from rtresample.host.chain import Chain
@@ -17,13 +35,18 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that each program pays only for what it calls.
 _HOMES = {
+    "BankStream": "engine.bankstream",
     "Chain": "host.chain",
     "Microphone": "live.microphone",
     "Parameter": "host.parameter",
     "Plugin": "host.plugin",
     "Resampler": "engine.resampler",
+    "build_design": "design.build",
+    "fit_model": "design.fitting",
     "load_design": "catalog",
     "resample": "engine.oneshot",
+    "save_design": "designfile",
+    "state_space": "design.interpolator",
 }
 
 

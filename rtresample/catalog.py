@@ -38,6 +38,6 @@ def load_design(source: str | os.PathLike[str] | Design) -> Design:
         data = file.read(MAX_BYTES)
     if data.startswith(MAGIC) or path.suffix.lower() == ".npz":
         return from_bytes(data, str(path))
-    from rtresample.design.build import design
+    from rtresample.design.build import build_design
 
-    return design(path)
+    return build_design(path)

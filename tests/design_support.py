@@ -8,7 +8,7 @@ from scipy import signal
 from support import ROOT
 
 from rtresample.cli.main import main
-from rtresample.design.build import design
+from rtresample.design.build import build_design
 from rtresample.engine.bankstream import BankStream
 
 SAMPLES = ROOT / "tests" / "design" / "samples"
@@ -20,7 +20,7 @@ RESONANT_MEASURED = {"num": [0.5], "den": [1, 1.25, 4.25, 4]}
 
 @cache
 def _built(text):
-    return design(json.loads(text))
+    return build_design(json.loads(text))
 
 
 def interpolator(pattern, delay, model=FIRST_ORDER, **keys):

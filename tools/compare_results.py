@@ -15,7 +15,7 @@ from rtresample.compare.resamplers import PRESETS, resamplers, resampling_job
 from rtresample.compare.trial import trial
 from rtresample.compare.verdict import PEERS, TIE_DB
 from rtresample.compare.weighting import Weighting
-from rtresample.design.build import design
+from rtresample.design.build import build_design
 from rtresample.design.fitting import fit_model
 
 Scores = dict[str, dict[str, float]]  # the figures of each contender
@@ -93,7 +93,7 @@ def resampled(path: Path, rate: int | None) -> Scores:
 def rebuilt(path: Path, spec: dict) -> Scores:
     excerpt = read_excerpt(str(path))
     first, second = np.array_split(excerpt.samples, 2)
-    built = design(spec | {"model": fit_model(first)})
+    built = build_design(spec | {"model": fit_model(first)})
     return scored(list(rebuilders("ours", built, second)), Reference(rebuilding_job(excerpt.rate, built), second))
 
 

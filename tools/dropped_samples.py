@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rtresample.bank import Bank
-from rtresample.design.build import design
+from rtresample.design.build import build_design
 from rtresample.design.conventional import band_limited
 from rtresample.design.fitting import fit_model
 from rtresample.engine.bankstream import BankStream
@@ -40,7 +40,9 @@ def score(path: Path) -> Score:
             rebuilt = BankStream(bank, sound.shape[1], "float64").process(rebuilt)
         return np.linalg.norm(rebuilt[dropped].ravel() - truth)
 
-    ours = design({"kind": "interpolator", "norm": "h2", "pattern": PATTERN, "delay": DELAY, "model": fit_model(first)})
+    ours = build_design(
+        {"kind": "interpolator", "norm": "h2", "pattern": PATTERN, "delay": DELAY, "model": fit_model(first)}
+    )
     neighbours = np.column_stack([second[dropped + lag].ravel() for lag in range(-_PAST, DELAY + 1) if lag % 3])
     least = np.linalg.norm(neighbours @ np.linalg.lstsq(neighbours, truth)[0] - truth)
     rival = error(band_limited(PATTERN))

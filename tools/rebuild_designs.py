@@ -3,10 +3,10 @@
 import sys
 
 from rtresample.catalog import SHIPPED
-from rtresample.design.build import design
+from rtresample.design.build import build_design
 from rtresample.designfile import save_design
 
 for name in sys.argv[1:] or sorted(path.stem for path in SHIPPED.glob("*.toml")):
-    built = design(SHIPPED / f"{name}.toml")
+    built = build_design(SHIPPED / f"{name}.toml")
     save_design(built, SHIPPED / f"{name}.npz", force=True)
     print(name, built.figures)

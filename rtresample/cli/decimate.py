@@ -109,11 +109,11 @@ def _spec(args: argparse.Namespace) -> dict[str, Any] | None:
 
 
 def _fitted(spec: dict[str, Any], blocks: Iterable["np.ndarray"], name: str) -> "Design":
-    from rtresample.design.build import design
+    from rtresample.design.build import build_design
     from rtresample.design.fitting import NoSpectrumError, fit_levels, spectrum_of
 
     try:
         spec = {**spec, "model": fit_levels(*spectrum_of([blocks]), by_power=True)}
     except NoSpectrumError as error:
         say(f"{name}: {error.cause}, so the ready model for music stands in")
-    return design(spec)
+    return build_design(spec)

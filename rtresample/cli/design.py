@@ -16,13 +16,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from rtresample.design.build import design
+    from rtresample.design.build import build_design
     from rtresample.designfile import save_design
 
     if args.output:
         check_target(args.output, args.force)
     with progress(f"designing {args.spec}"):
-        built = design(args.spec)
+        built = build_design(args.spec)
     if args.output:
         save_design(built, args.output, args.force)
     print_design(built, args.json)

@@ -11,7 +11,7 @@ from rtresample.records import Design
 from rtresample.textfile import read_toml
 
 
-def design(spec: Mapping[str, Any] | str | os.PathLike[str]) -> Design:
+def build_design(spec: Mapping[str, Any] | str | os.PathLike[str]) -> Design:
     """Build a spec: a TOML file, or a dict with the same keys, in which a model may also be a `control` system."""
     if isinstance(spec, Mapping):
         return _solve(complete(spec))

@@ -7,7 +7,7 @@ from pytest import approx
 from scipy import signal
 from support import SHARED, needs_shared
 
-from rtresample.design.build import design
+from rtresample.design.build import build_design
 from rtresample.design.fitting import fit_model, spectrum_of
 from rtresample.design.modelfile import model_text, read_model
 
@@ -73,7 +73,7 @@ def test_a_fit_recovers_the_model_that_made_the_sound():
     [np.sin(0.3 * np.arange(9000)), np.eye(1, 9000, 4000)[0], np.ones(9000) + 1e-4 * signal.square(np.arange(9000.0))],
 )
 def test_awkward_sounds_give_models_that_can_be_designed_for(sound):
-    figures = design({"kind": "interpolator", "norm": "h2", "pattern": "110", "model": fit_model(sound)}).figures
+    figures = build_design({"kind": "interpolator", "norm": "h2", "pattern": "110", "model": fit_model(sound)}).figures
     assert figures["error"] == approx(figures["optimum"], rel=0.01)
 
 
@@ -97,7 +97,7 @@ def test_a_model_file_is_found_beside_its_spec_or_at_its_end_and_moves_to_other_
     (tmp_path / "model.toml").write_text(text)
     for spec in (head + 'model = "model.toml"', head + '[model]\nfile = "model.toml"', head + text):
         (tmp_path / "spec.toml").write_text(spec)
-        assert design(tmp_path / "spec.toml").spec["model"] == RESONANT
+        assert build_design(tmp_path / "spec.toml").spec["model"] == RESONANT
     moved = read_model({"file": "model.toml", "rate": 48000}, tmp_path)
     assert moved.response(RADIANS / 3) == approx(analog(RESONANT)(RADIANS))
 

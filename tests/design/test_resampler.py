@@ -7,7 +7,7 @@ from pytest import approx
 from scipy import optimize, signal
 
 import rtresample as rt
-from rtresample.design.build import design
+from rtresample.design.build import build_design
 from rtresample.design.minimax import minimax
 
 SMALL = {"kind": "resampler", "passband": 0.8, "stopband": 1.2, "delay": 6, "length": 24}
@@ -15,7 +15,7 @@ SMALL = {"kind": "resampler", "passband": 0.8, "stopband": 1.2, "delay": 6, "len
 
 @cache
 def small(**keys):
-    return design(SMALL | keys)
+    return build_design(SMALL | keys)
 
 
 def tone_errors(built, fractions):
@@ -61,7 +61,7 @@ def test_looking_further_back_costs_no_delay_and_beats_the_equiripple_filter():
 
 def test_a_model_moves_the_accuracy_to_where_the_signal_is():
     low = np.linspace(0, 0.1, 20)
-    assert tone_errors(design(SMALL | {"model": LOW_PASS}), low).max() < tone_errors(small(), low).max() / 10
+    assert tone_errors(build_design(SMALL | {"model": LOW_PASS}), low).max() < tone_errors(small(), low).max() / 10
 
 
 def test_slack_may_be_kept_for_the_top_of_the_passband():

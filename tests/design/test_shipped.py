@@ -6,7 +6,7 @@ from support import SHARED, needs_shared
 
 import rtresample as rt
 from rtresample.catalog import SHIPPED, shipped_names
-from rtresample.design.build import design
+from rtresample.design.build import build_design
 from rtresample.design.resampler import measure
 
 
@@ -17,7 +17,7 @@ def test_every_spec_is_built_and_every_design_has_a_spec():
 
 @pytest.mark.parametrize("name", shipped_names())
 def test_a_shipped_design_is_what_its_spec_builds(name):
-    shipped, rebuilt = rt.load_design(name), design(SHIPPED / f"{name}.toml")
+    shipped, rebuilt = rt.load_design(name), build_design(SHIPPED / f"{name}.toml")
     assert shipped.spec.keys() == rebuilt.spec.keys()
     for key, value in rebuilt.spec.items():
         tables = isinstance(value, dict)

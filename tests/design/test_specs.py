@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from design_support import FIRST_ORDER, LOW_PASS
 
-from rtresample.design.build import design
+from rtresample.design.build import build_design
 from rtresample.design.spec import complete
 
 INTERPOLATOR = {"kind": "interpolator", "pattern": [1, 1, 0], "model": FIRST_ORDER}
@@ -61,7 +61,7 @@ def with_model(**model):
 )
 def test_a_bad_spec_is_refused_with_its_cause(spec, cause):
     with pytest.raises(ValueError, match=cause):
-        design(spec)
+        build_design(spec)
 
 
 def test_a_refusal_names_the_file_and_does_not_wait_for_a_solver(tmp_path):
@@ -78,7 +78,7 @@ def test_a_refusal_names_the_file_and_does_not_wait_for_a_solver(tmp_path):
 @pytest.mark.parametrize("newline", ["\n", "\r\n"])
 def test_a_spec_reads_the_same_however_it_was_saved(tmp_path, encoding, newline):
     (tmp_path / "spec.toml").write_bytes(TEXT.replace("\n", newline).encode(encoding))
-    assert design(tmp_path / "spec.toml").spec == complete(INTERPOLATOR)
+    assert build_design(tmp_path / "spec.toml").spec == complete(INTERPOLATOR)
 
 
 @pytest.mark.parametrize("spec", [INTERPOLATOR, DOWNSAMPLER | {"measured": "speech"}, RESAMPLER])

@@ -7,7 +7,7 @@ import numpy as np
 from benchmarks.timing import seconds
 
 from rtresample.catalog import SHIPPED
-from rtresample.design.build import design
+from rtresample.design.build import build_design
 
 _TABLES = "1100 1010 10000 11000 10100 11100 11010 11110 1111000 1110100 1110010 1101100 1101010"
 _RESONANT = {"num": [0.5], "den": [1, 0.25, 4]}
@@ -41,4 +41,4 @@ def run() -> None:
         import_module(f"rtresample.design.{solver}")
     print("| design | seconds, for the slowest |\n|---|---|")
     for name, specs in work.items():
-        print(f"| {name} | {max(seconds(partial(design, spec)) for spec in specs):.2f} |", flush=True)
+        print(f"| {name} | {max(seconds(partial(build_design, spec)) for spec in specs):.2f} |", flush=True)

@@ -46,12 +46,12 @@ def stream(in_rate: int, out_rate: int, channels: int, quality: str, frames: int
     return speedup(partial(feed, ours.process, blocks), partial(feed, peer.resample_chunk, blocks))
 
 
-def steered(in_rate: int, out_rate: int, channels: int, frames: int) -> float:
-    """Both glide to a new ratio in every block."""
+def steered(in_rate: int, out_rate: int, channels: int, frames: int, both: bool) -> float:
+    """We glide to a new ratio in every block. So does the peer, or else it keeps one odd ratio, which is faster."""
     blocks = noise(2**18, channels).reshape(-1, frames, channels)
     ratios = np.random.default_rng(0).uniform(1, 1.002, len(blocks)) * out_rate / in_rate
     ours = rt.Resampler(in_rate, out_rate, channels, variable=True)
-    peer = soxr.ResampleStream(in_rate, out_rate, channels, vr=True)
+    peer = soxr.ResampleStream(in_rate, out_rate + (not both), channels, vr=both)
 
     def glide(set_ratio: Callable[[float], object], process: Callable[[np.ndarray], object]) -> None:
         for ratio, block in zip(ratios, blocks, strict=True):
@@ -60,7 +60,7 @@ def steered(in_rate: int, out_rate: int, channels: int, frames: int) -> float:
 
     return speedup(
         partial(glide, lambda ratio: ours.set_ratio(ratio, frames // 2), ours.process),
-        partial(glide, lambda ratio: peer.set_io_ratio(1, ratio, frames // 2), peer.resample_chunk),
+        partial(glide, lambda ratio: both and peer.set_io_ratio(1, ratio, frames // 2), peer.resample_chunk),
         7,
     )
 
@@ -100,7 +100,8 @@ def run() -> None:
     row("`best`, float64", "soxr VHQ", partial(whole, quality="best"))
     row("odd ratios", "soxr HQ", whole, ODD)
     for frames in 65536, 512:
-        row(f"a changing ratio, blocks of {frames}", "soxr HQ, variable rate", partial(steered, frames=frames))
+        for both, peer in (True, "soxr HQ, changing too"), (False, "soxr HQ, at a fixed odd ratio"):
+            row(f"a changing ratio, blocks of {frames}", peer, partial(steered, frames=frames, both=both))
     row("clips of 1 s", "soxr HQ", partial(whole, length=1, rounds=41))
     row("a clip of 1 s, the first at its rates", "soxr HQ", first_call)
     row("`live`, stereo blocks of 128", "soxr HQ stream", partial(stream, quality="live", frames=128), channels=(2,))
