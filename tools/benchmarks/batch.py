@@ -4,7 +4,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from benchmarks.files import COMMAND, call, compile_package, time_and_memory, write_noise
+from benchmarks.files import COMMAND, call, compile_package, cost, write_noise
 from benchmarks.timing import speedup
 
 _IN_A_FOLDER = 100
@@ -44,8 +44,7 @@ def run() -> None:
         print(f"| 2,000 mono clips of 5 s | SoX under `xargs -P {cores}` | {speedup(ours, sox, rounds=3):.2f} |")
 
         _corpus(large := folder / "large", 20000)
-        print("\n| clips | seconds | peak memory of any process, MB |\n|---|---|---|")
+        print("\n| clips | seconds | processor seconds | peak memory of any process, MB |\n|---|---|---|---|")
         for count, corpus in (2000, small), (20000, large):
             with tempfile.TemporaryDirectory(dir=folder) as out:
-                taken, megabytes = time_and_memory("batch", corpus, "--out-dir", out, "--rate", "16k")
-            print(f"| {count:,} | {taken:.1f} | {megabytes:.0f} |")
+                print(f"| {count:,} | {cost('batch', corpus, '--out-dir', out, '--rate', '16k')} |")

@@ -1,6 +1,7 @@
 """`convert` as a whole process: against SoX and ffmpeg, its start-up, and its growth with length."""
 
 import compileall
+import os
 import subprocess
 import sys
 import tempfile
@@ -8,7 +9,7 @@ import wave
 from pathlib import Path
 
 import numpy as np
-from benchmarks.timing import seconds, speedup
+from benchmarks.timing import speedup
 
 import rtresample
 
@@ -53,12 +54,12 @@ def call(*words: object, stdin: bytes = b"") -> bytes:
     return subprocess.run(list(map(str, words)), input=stdin, stdout=subprocess.PIPE, check=True).stdout
 
 
-def time_and_memory(*words: object) -> tuple[float, float]:
-    """The seconds that one of our commands takes, and the megabytes of its largest process."""
-    printed = []
-    return seconds(lambda: printed.append(call(sys.executable, "-c", _PEAK, *words))), int(
-        printed[0].split()[-1]
-    ) / 1000
+def cost(*words: object) -> str:
+    """Table cells for one of our commands: seconds, processor seconds, and the megabytes of its largest process."""
+    before = os.times()
+    kilobytes = int(call(sys.executable, "-c", _PEAK, *words).split()[-1])
+    *_, user, system, elapsed = np.subtract(os.times(), before)
+    return f"{elapsed:.2f} | {user + system:.2f} | {kilobytes / 1000:.0f}"
 
 
 def run() -> None:
@@ -89,9 +90,8 @@ def run() -> None:
         ratio = speedup(lambda: ours(clip), lambda: call(sys.executable, folder / "floor.py"), rounds=9)
         print(f"| one second of it | importing numba and loading one cached function | {ratio:.2f} |")
 
-        print("\n| minutes of CD audio | seconds | peak memory, MB |\n|---|---|---|")
+        print("\n| minutes of CD audio | seconds | processor seconds | peak memory, MB |\n|---|---|---|---|")
         for minutes in 6, 60:
             write_noise(cd, 60 * minutes, 44100, 2)
-            taken, megabytes = time_and_memory("convert", cd, out, "--rate", "48k")
+            print(f"| {minutes} | {cost('convert', cd, out, '--rate', '48k')} |")
             out.unlink()
-            print(f"| {minutes} | {taken:.2f} | {megabytes:.0f} |")
