@@ -33,7 +33,6 @@ def test_48k_in_and_44k1_out_on_drifting_clocks():
     assert (summary["input"]["rate"], summary["output"]["rate"]) == (48000, 44100)
     _, rest_db = fit_tone(heard[3 * SPEAKER_RATE : 11 * SPEAKER_RATE, 0], 1000)
     hertz, _ = fit_tone(heard[6 * SPEAKER_RATE : 11 * SPEAKER_RATE, 0], 1000)
-    print(rest_db, hertz, summary)
     assert rest_db < -60  # one lost or repeated frame would show at -25 dB
     # By the speaker's clock the tone is sharp. With a fixed ratio it would come out at 1000 Hz, and the queue grow.
     # The loop is still locking here; the simulated runs hold it to a few ppm.
@@ -57,7 +56,6 @@ def test_ten_stalls_are_counted_and_latency_returns_to_its_target():
     arrivals = np.flatnonzero(np.abs(heard[:, 0]) > 0.2) / SPEAKER_RATE
     arrivals = arrivals[np.diff(arrivals, prepend=-1) > 0.01]
     change = (arrivals - arrivals[0] + 0.3) % 0.6
-    print(np.round((change - change[0]) * 1000), summary)
     assert summary["dropouts"] >= 10
     assert np.ptp(arrivals) > 9
     assert abs(np.median(change[-3:]) - np.median(change[:3])) < 0.1  # of the second that was lost
