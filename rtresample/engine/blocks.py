@@ -13,7 +13,7 @@ from rtresample.native import target
 from rtresample.native.loader import load
 
 _MAX_CELLS = 100_000
-_SECOND_CACHE_BYTES = 600_000
+_SECOND_CACHE_BYTES = 800_000
 _LEAST_HOP = 16  # a tile of the widest vectors
 _ROW_TABLE_BYTES = 256
 

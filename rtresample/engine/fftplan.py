@@ -17,8 +17,8 @@ from rtresample.engine.kernels.layout import FORWARD, INVERSE, LAST_FORWARD, WEI
 from rtresample.native import target
 from rtresample.native.loader import load
 
-# The time for one point of one pass, midway between AVX2 and AVX-512 on a Zen 4. Only proportions matter.
-_PASS_COSTS = {2: 2.1, 3: 2.7, 4: 2.4, 5: 3.3, 6: 3.0, 7: 3.7, 8: 3.2}
+# Roughly the time for one point of one pass, on a Zen 4. Only the proportions matter.
+_PASS_COSTS = {2: 2.1, 3: 2.4, 4: 2.3, 5: 3.0, 6: 2.8, 7: 3.5, 8: 3.0}
 _FIRST_CACHE_BYTES = 20_000
 
 

@@ -13,7 +13,7 @@ from rtresample.engine.arrays import address, aligned_zeros
 
 _MAX_WORKERS = 256
 _SAMPLES_WORTH_A_THREAD = 200_000
-_PIECES_PER_WORKER = 4
+_PIECES_PER_WORKER = 16
 _local = threading.local()
 
 

@@ -4,6 +4,7 @@ import statistics
 from collections.abc import Callable, Iterable
 from copy import deepcopy
 from functools import partial
+from hashlib import sha256
 from itertools import permutations
 
 import numpy as np
@@ -12,6 +13,7 @@ from benchmarks.signals import PAIRS, noise
 from benchmarks.timing import seconds, speedup
 
 import rtresample as rt
+from rtresample.engine.threads import run_all
 
 COMMON = 8000, 16000, 22050, 32000, 44100, 48000, 88200, 96000, 192000
 ODD = (47999, 44101), (44101, 47999), (16001, 16000), (96000, 44102)
@@ -19,7 +21,7 @@ PEERS = {"high": ("HQ", "float32"), "best": ("VHQ", "float64")}
 
 
 def whole(
-    in_rate: int, out_rate: int, channels: int, quality: str = "high", length: int = 20, rounds: int = 7
+    in_rate: int, out_rate: int, channels: int, quality: str = "high", length: int = 20, rounds: int = 15
 ) -> float:
     peer, dtype = PEERS[quality]
     x = noise(length * in_rate, channels, dtype)
@@ -36,8 +38,18 @@ def first_call(in_rate: int, out_rate: int, channels: int) -> float:
 
 
 def two_threads(in_rate: int, out_rate: int, channels: int) -> float:
-    run = partial(rt.resample, noise(120 * in_rate, channels), in_rate, out_rate)
-    return speedup(partial(run, workers=2), partial(run, workers=1))
+    run = partial(rt.resample, noise(1200 * in_rate, channels), in_rate, out_rate)
+    return speedup(partial(run, workers=2), partial(run, workers=1), 7)
+
+
+def two_threads_hashing() -> float:
+    """What this machine gives to two threads that share nothing and need no memory."""
+    data = bytes(1 << 18)
+
+    def hash_pieces(first: int, last: int) -> bool:
+        return all(sha256(data).digest() for _ in range(first, last))
+
+    return speedup(partial(run_all, hash_pieces, 1000, 2), partial(run_all, hash_pieces, 1000, 1), 3)
 
 
 def stream(in_rate: int, out_rate: int, channels: int, quality: str, frames: int) -> float:
@@ -92,11 +104,15 @@ def row(
 def run() -> None:
     print("| `high` against soxr HQ | mono | stereo |\n|---|---|---|")
     for pair in PAIRS:
-        print(f"| {pair[0]} to {pair[1]} | {whole(*pair, 1, rounds=15):.2f} | {whole(*pair, 2, rounds=15):.2f} |")
+        print(f"| {pair[0]} to {pair[1]} | {whole(*pair, 1):.2f} | {whole(*pair, 2):.2f} |")
 
     print("\n| work | peer | median | least |\n|---|---|---|---|")
     row("`high`, 72 pairs of rates from 8 to 192 kHz", "soxr HQ", whole, permutations(COMMON, 2))
-    row("`high`, two threads, 120 s", "ourselves on one", two_threads)
+    row("`high`, two threads, 20 minutes", "ourselves on one", two_threads)
+    control = [two_threads_hashing() for _ in range(7)]
+    print(
+        f"| a control: SHA-256, two threads | itself on one | {statistics.median(control):.2f} | {min(control):.2f} |"
+    )
     row("`best`, float64", "soxr VHQ", partial(whole, quality="best"))
     row("odd ratios", "soxr HQ", whole, ODD)
     for frames in 65536, 512:

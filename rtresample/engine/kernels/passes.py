@@ -7,7 +7,7 @@ The loops are emitted whole, which compiles several times faster than a numba fu
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from itertools import product
+from itertools import chain, product
 from math import ceil
 from typing import Any
 
@@ -17,7 +17,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from rtresample.engine.kernels.butterflies import Complex, Real, dft
+from rtresample.engine.kernels.butterflies import Complex, Product, Real, dft
 from rtresample.engine.kernels.layout import FFT_JOB, FFT_PASS, FORWARD, INVERSE, KINDS, RADICES, WEIGH
 from rtresample.engine.kernels.vectors import INT32, INT64, advance, emit_load, emit_splat, emit_store, lanes_of
 from rtresample.native import target
@@ -43,19 +43,17 @@ class _Pass:
                     first = self.at(self.at(self.z, b.mul(i, self.gap), radix * cell), j, cell)
                     places = [self.at(first, self.gap, k * cell) for k in range(radix)]
                     cells, twiddles = [self.load(place) for place in places], self.at(self.table, j, 2 * radix - 2)
-                    if kind == FORWARD:
-                        self.store(places, self.twiddled(dft(cells), twiddles))
+                    if kind == FORWARD:  # lazily, so that each result is stored before the next needs registers
+                        first_cell, *rest = dft(cells)
+                        self.store(places, chain([first_cell], map(Product.value, self.twiddled(rest, twiddles))))
                     else:
-                        self.store(places, dft([*self.twiddled(cells, twiddles)]))
+                        self.store(places, dft([cells[0], *self.twiddled(cells[1:], twiddles)]))
             else:
                 places = [self.at(self.at(self.z, i, radix * cell), INT64(k), cell) for k in range(radix)]
                 self.store(places, dft(self.weighed(i, radix) if kind == WEIGH else [*map(self.load, places)]))
 
-    def twiddled(self, cells: list[Complex], twiddles: Any) -> Iterator[Complex]:
-        """One by one, so that each can be stored before the next needs registers."""
-        yield cells[0]
-        for k, cell in enumerate(cells[1:]):
-            yield cell.times(*self.factor(twiddles, k))
+    def twiddled(self, cells: list[Complex], twiddles: Any) -> Iterator[Product]:
+        return (Product(cell, *self.factor(twiddles, k)) for k, cell in enumerate(cells))
 
     def weighed(self, butterfly: Any, radix: int) -> list[Complex]:
         b, vector = self.builder, ir.VectorType(self.z.type.pointee, self.lanes)
@@ -69,7 +67,7 @@ class _Pass:
             origins, weights = self.at(self.origins, row, radix), self.at(self.table, row, 2 * radix)
             for k in range(radix):
                 cell = self.load(b.gep(self.spectrum, [b.load(self.at(origins, INT64(k)))]))
-                total = current(k).plus_product(cell, *self.factor(weights, k))
+                total = Product(cell, *self.factor(weights, k)).plus(current(k))
                 b.store(total.re.value, sums[k][0])
                 b.store(total.im.value, sums[k][1])
         return [current(k) for k in range(radix)]
@@ -87,8 +85,8 @@ class _Pass:
 
     def store(self, places: list[Any], cells: Iterable[Complex]) -> None:
         for place, cell in zip(places, cells, strict=True):
-            emit_store(self.builder, place, cell.re.value)
-            emit_store(self.builder, self.at(place, INT64(self.lanes)), cell.im.value)
+            emit_store(self.builder, place, cell.re.emitted())
+            emit_store(self.builder, self.at(place, INT64(self.lanes)), cell.im.emitted())
         self.prefetch(len(places))
 
     def prefetch(self, cells: int) -> None:
