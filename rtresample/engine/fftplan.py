@@ -134,7 +134,7 @@ def _weighing(shape: Shape, gains: np.ndarray, forward: _Side, inverse: _Side) -
     # The inverse runs forward butterflies, so each of its cells stands for the negative of its frequency.
     folded = (top - inverse.bins()[:, None]) % inverse.size - top + inverse.size * np.arange(folds)
     passed = folded <= top
-    bins: np.ndarray = np.where(passed, folded, 0)
+    bins = np.where(passed, folded, 0).astype(np.intp)
     gain = np.where(bins < 0, gains.conj()[abs(bins)], gains[abs(bins)]) * passed
 
     cell_of = np.empty(forward.size, np.int64)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
-from math import ceil, factorial, pi
+from math import ceil, factorial, gcd, pi
 
 import numpy as np
 
@@ -24,7 +24,8 @@ _UNIT_BITS = 50  # leaves room in an int64 for a step of 1024 frames
 class Rows:
     """An output at input time t reads its taps' width in frames from floor(t + origin) + offset on.
 
-    With one term, outputs take the rows in turn. With more, row r covers the r-th part of a frame, and holds a
+    With one term, outputs take the rows in turn, and `unit` of them last `step` frames.
+    With more, row r covers the r-th part of a frame, and holds a
     polynomial for each tap, highest power first, over -1 to 1. With none, the input is copied.
     """
 
@@ -37,44 +38,43 @@ class Rows:
     bunching: float  # by how much that varies
     origin: int = 0  # in units: it makes an output ready as soon as the kernel's own reach allows
 
-    @property
-    def spread(self) -> int:
-        return _spread(self.step / self.unit)
 
-
-def _spread(step: float) -> int:
-    """How far apart the outputs of one tile may start."""
-    return ceil((TILE - 1) * step) + 1
-
-
-def spaced(rows: int, width: int, step: float, inner: str) -> np.ndarray:
-    """Empty rows, with enough zeros between them to slide over a tile's input."""
-    gap = _spread(step) + whole_vectors(1, inner)
-    stride = whole_vectors(width + gap, inner)
-    return aligned_zeros((rows + 2) * stride, inner).reshape(-1, stride)[1:-1, :width]
-
-
-def whole_vectors(count: int, inner: str) -> int:
+def _padded(taps: np.ndarray, inner: str) -> np.ndarray:
     lanes = target.vector_bytes() // np.dtype(inner).itemsize
-    return -(-count // lanes) * lanes
+    shape = (*taps.shape[:2], -(-taps.shape[2] // lanes) * lanes)
+    table = aligned_zeros(shape[0] * shape[1] * shape[2], inner).reshape(shape)
+    table[..., : taps.shape[2]] = taps
+    return table
 
 
 def copying_rows(inner: str) -> Rows:
     return Rows(np.zeros((1, 0, 0), inner), np.zeros(1, np.int64), np.ones(1, np.int64), 1, 1, 0.0, 0.0)
 
 
+def _in_tiles(bank: Bank) -> Bank:
+    """The same bank, with zeros put before rows so that those of a tile start together."""
+    is_small = bank.up < 4 * TILE and bank.taps.size < _MAX_BANK_TAPS // TILE
+    times = TILE // gcd(TILE, bank.up) if is_small else 1  # a short period is repeated to fill its tiles
+    first = (bank.first.astype(np.int64) + bank.down * np.arange(times)[:, None]).ravel()
+    starts = np.minimum.reduceat(first, np.arange(0, len(first), TILE)).repeat(TILE)[: len(first)]
+    shifts = first - starts
+    taps = np.zeros((len(first), bank.width + shifts.max()))
+    for shift in set(shifts.tolist()):
+        rows = np.flatnonzero(shifts == shift)
+        taps[rows, shift : shift + bank.width] = bank.taps[rows % bank.up]
+    return Bank(taps, starts, bank.down * times)
+
+
 def bank_rows(bank: Bank, inner: str) -> Rows:
+    bank = _in_tiles(bank)
     wholes, parts = np.divmod(np.arange(bank.up, dtype=np.int64) * bank.down, bank.up)
     used = bank.taps != 0
     lengths = bank.width - used[:, ::-1].argmax(axis=1)
-    first = bank.first.astype(np.int64)
-    ends = np.where(used.any(axis=1), np.maximum(first + lengths, wholes + 1), wholes + 1)
+    ends = np.where(used.any(axis=1), np.maximum(bank.first + lengths, wholes + 1), wholes + 1)
     # Outputs leave in order, so each also waits for all before it, those of the last period too.
     ends = np.maximum(np.maximum.accumulate(ends), ends.max() - bank.down)
     ahead = ends - 1 - wholes - parts / bank.up
-    offsets = np.where(used.any(axis=1), first - wholes, 0)
-    taps = spaced(bank.up, bank.width, bank.down / bank.up, inner)[:, None]
-    taps[:, 0] = bank.taps
+    taps, offsets = _padded(bank.taps[:, None], inner), bank.first - wholes
     return Rows(taps, offsets, ends - wholes, bank.down, bank.up, float(ahead.max()), float(np.ptp(ahead)))
 
 
@@ -94,10 +94,8 @@ def kernel_rows(kernel: Kernel, ratio: Fraction, inner: str, variable: bool) -> 
     reach = max(float(kernel.delay / scale) - _HAIR, 0)
     ahead, early = int(reach), reach % 1
     behind = ceil(back + early)
-    taps = aligned_zeros(count * terms * whole_vectors(behind + ahead, inner), inner).reshape(count, terms, -1)
-    taps[..., : behind + ahead] = chebyshev_fit(
-        lambda t: _sampled(kernel, t - early + behind - 1, float(scale), behind + ahead), count, terms
-    )
+    shift, width = behind - 1 - early, behind + ahead
+    taps = _padded(chebyshev_fit(lambda t: _sampled(kernel, t + shift, float(scale), width), count, terms), inner)
     ends = np.array([1 - behind]), np.array([ahead + 1])
     return Rows(taps, *ends, round(unit / ratio), unit, reach, 1.0, int(early * unit))
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from rtresample.engine.arrays import SAMPLE_TYPES, address, aligned_zeros, refuse_non_finite
-from rtresample.engine.kernels.layout import STREAM, TILE
+from rtresample.engine.arrays import SAMPLE_TYPES, address, refuse_non_finite
+from rtresample.engine.kernels.layout import STREAM
 from rtresample.engine.quickcall import quick_call
-from rtresample.engine.rows import Rows, spaced, whole_vectors
+from rtresample.engine.rows import Rows
 from rtresample.native.loader import load
 from rtresample.rates import checked_channels, output_frames
 
@@ -35,22 +35,20 @@ class Stream:
         inner, (count, terms, width) = rows.taps.dtype, rows.taps.shape
         self._earliest, self._latest = min(int(rows.offsets.min()), 0), int(rows.needs.max())
         span = max(self._latest, int(rows.offsets.max())) - self._earliest
-        capacity = whole_vectors(span + max(_ROOM, span // 4), inner.name) + whole_vectors(width + 1, inner.name)
-        self._history = aligned_zeros(self.channels * capacity, inner).reshape(self.channels, capacity)
-        self._blended = spaced(TILE, width, rows.step / rows.unit, inner.name) if terms > 1 else rows.taps
+        capacity = span + max(_ROOM, span // 4) + width
+        self._history = np.zeros((self.channels, capacity), inner)
+        self._wholes = np.arange(len(rows.offsets)) * rows.step // rows.unit
         self._record = np.zeros(1, STREAM)
         self._state: Any = self._record[0]
         fields = {
             "taps": address(rows.taps),
             "offsets": address(rows.offsets),
             "needs": address(rows.needs),
+            "wholes": address(self._wholes),
             "rows": count,
             "terms": terms,
             "width": width,
-            "stride": self._blended.strides[0] // inner.itemsize,
-            "spread": rows.spread,
             "earliest": self._earliest,
-            "blended": address(self._blended),
             "channels": self.channels,
             "history": address(self._history),
             "capacity": capacity,

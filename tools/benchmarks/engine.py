@@ -37,7 +37,8 @@ def first_call(in_rate: int, out_rate: int, channels: int) -> float:
     )
 
 
-def two_threads(in_rate: int, out_rate: int, channels: int) -> float:
+def two_threads(in_rate: int, out_rate: int, channels: int, controls: list[float]) -> float:
+    controls.append(two_threads_hashing())
     run = partial(rt.resample, noise(1200 * in_rate, channels), in_rate, out_rate)
     return speedup(partial(run, workers=2), partial(run, workers=1), 7)
 
@@ -108,8 +109,8 @@ def run() -> None:
 
     print("\n| work | peer | median | least |\n|---|---|---|---|")
     row("`high`, 72 pairs of rates from 8 to 192 kHz", "soxr HQ", whole, permutations(COMMON, 2))
-    row("`high`, two threads, 20 minutes", "ourselves on one", two_threads)
-    control = [two_threads_hashing() for _ in range(7)]
+    control: list[float] = []
+    row("`high`, two threads, 20 minutes", "ourselves on one", partial(two_threads, controls=control))
     print(
         f"| a control: SHA-256, two threads | itself on one | {statistics.median(control):.2f} | {min(control):.2f} |"
     )

@@ -1,7 +1,6 @@
 """The streaming kernel: one dot product for each output sample, as soon as its input is there.
 
-Neighbouring outputs run together over the same aligned vectors of input. Each row of taps has zeros on both sides,
-so that it can slide to its place, and a sum does not depend on its neighbours.
+The rows of a periodic bank come in tiles, which start on the same frame and so share each load of input.
 """
 
 from collections.abc import Callable
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from rtresample.engine.kernels.layout import STREAM, TILE
-from rtresample.engine.kernels.vectors import advance, lanes_of, load, splat, store, to_sample, totals
+from rtresample.engine.kernels.vectors import advance, lanes_of, load, splat, to_sample, totals
 from rtresample.native.intrinsics import flush_denormals, pointer, record, restore_denormals, subroutine
 
 
@@ -28,7 +27,7 @@ def process(sample_type: str, inner_type: str) -> Callable[..., int]:
     def take(s: Any, x: Any, frames: int) -> int:
         """Append as many frames as fit to each channel's history."""
         history, channels, capacity = pointer(s.history, real), s.channels, s.capacity
-        room = capacity - s.width - lanes - (s.fed - s.base)
+        room = capacity - s.width - (s.fed - s.base)
         if room == 0:
             room = min(s.whole + s.earliest, s.fed) - s.base
             s.base += room
@@ -51,30 +50,16 @@ def process(sample_type: str, inner_type: str) -> Callable[..., int]:
         return frames
 
     @subroutine
-    def blend(s: Any, fraction: float, blended: Any) -> None:
-        """Taps for any fraction of a frame, from a polynomial for each tap."""
-        width, terms = s.width, s.terms
-        row = min(int(fraction * s.rows), s.rows - 1)
-        u = splat(real(2 * (fraction * s.rows - row) - 1), lanes)
-        table = advance(pointer(s.taps, real), row * terms * width)
-        for k in range(0, width, lanes):
-            taps = load(table, k, lanes) * u + load(table, width + k, lanes)
-            taps = (taps * u + load(table, 2 * width + k, lanes)) * u + load(table, 3 * width + k, lanes)
-            if terms == 6:
-                taps = (taps * u + load(table, 4 * width + k, lanes)) * u + load(table, 5 * width + k, lanes)
-            store(blended, k, taps)
-
-    @subroutine
-    def convolve(s: Any, taps: Any, x: Any, length: int, y: Any, last: int) -> None:
+    def tile(t0: Any, width: int, x: Any, capacity: int, channels: int, y: Any, last: int) -> None:
         """Outputs 0 to `last` of a tile. The rest repeat the last one."""
-        channels, capacity, zero = s.channels, s.capacity, splat(real(0), lanes)
-        t0, t1, t2, t3 = taps
-        y1, y2, y3 = min(last, 1) * channels, min(last, 2) * channels, last * channels
+        zero, second, third = splat(real(0), lanes), min(last, 1), min(last, 2)
+        t1, t2, t3 = advance(t0, second * width), advance(t0, third * width), advance(t0, last * width)
+        y1, y2, y3 = second * channels, third * channels, last * channels
         for k in range(0, channels - 1, 2):  # two channels share each load of taps
             left, right = advance(x, k * capacity), advance(x, (k + 1) * capacity)
             a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = zero
             n = 0
-            while n < length:
+            while n < width:
                 u, v = load(left, n, lanes), load(right, n, lanes)
                 h0, h1, h2, h3 = load(t0, n, lanes), load(t1, n, lanes), load(t2, n, lanes), load(t3, n, lanes)
                 a0, a1, a2, a3 = a0 + h0 * u, a1 + h1 * u, a2 + h2 * u, a3 + h3 * u
@@ -88,7 +73,7 @@ def process(sample_type: str, inner_type: str) -> Callable[..., int]:
         if channels & 1:
             k, n = channels - 1, 0
             a0 = a1 = a2 = a3 = zero
-            while n < length:
+            while n < width:
                 u = load(x, k * capacity + n, lanes)
                 a0, a1 = a0 + load(t0, n, lanes) * u, a1 + load(t1, n, lanes) * u
                 a2, a3 = a2 + load(t2, n, lanes) * u, a3 + load(t3, n, lanes) * u
@@ -98,38 +83,63 @@ def process(sample_type: str, inner_type: str) -> Callable[..., int]:
             y[y2 + k], y[y3 + k] = to_sample(sums[2], sample), to_sample(sums[3], sample)
 
     @subroutine
-    def give(s: Any, y: Any) -> int:
+    def give_periodic(s: Any, y: Any) -> int:
         """Write every output whose input has arrived."""
-        offsets, needs = pointer(s.offsets, np.int64), pointer(s.needs, np.int64)
-        periodic, rows, unit, stride, spread = s.terms == 1, s.rows, s.unit, s.stride, s.spread
-        table, history = pointer(s.taps if periodic else s.blended, real), pointer(s.history, real)
-        whole, part, row, fed = s.whole - s.base, s.part, s.row, s.fed - s.base
+        offsets, needs, wholes = pointer(s.offsets, np.int64), pointer(s.needs, np.int64), pointer(s.wholes, np.int64)
+        table, history = pointer(s.taps, real), advance(pointer(s.history, real), -s.base)
+        rows, width, capacity, channels, fed = s.rows, s.width, s.capacity, s.channels, s.fed
+        row, period, made = s.row, s.whole - wholes[s.row], 0
+        while period + wholes[row] + needs[row] <= fed:
+            last = min(row | (TILE - 1), rows - 1)
+            while period + wholes[last] + needs[last] > fed:
+                last -= 1
+            x = advance(history, period + wholes[row] + offsets[row])
+            tile(advance(table, row * width), width, x, capacity, channels, advance(y, made * channels), last - row)
+            made, row = made + last + 1 - row, last + 1
+            if row == rows:
+                row, period = 0, period + s.step
+        s.whole, s.part, s.row = period + wholes[row], row * s.step % s.unit, row
+        return made
+
+    @subroutine
+    def blended(table: Any, k: int, width: int, terms: int, u: Any) -> Any:
+        taps = load(table, k, lanes) * u + load(table, width + k, lanes)
+        taps = (taps * u + load(table, 2 * width + k, lanes)) * u + load(table, 3 * width + k, lanes)
+        if terms == 6:
+            taps = (taps * u + load(table, 4 * width + k, lanes)) * u + load(table, 5 * width + k, lanes)
+        return taps
+
+    @subroutine
+    def give_polynomial(s: Any, y: Any) -> int:
+        """The same for any times, with a polynomial for each tap."""
+        history = advance(pointer(s.history, real), pointer(s.offsets, np.int64)[0] - s.base)
+        channels, capacity, width, terms, rows, unit = s.channels, s.capacity, s.width, s.terms, s.rows, s.unit
+        whole, part, last, scale = s.whole, s.part, s.fed - pointer(s.needs, np.int64)[0], rows / unit
         step_whole, step_part, made = s.step // unit, s.step % unit, 0
-        while whole + needs[row] <= fed:
-            first = latest = whole + offsets[row]
-            start, count, joins = first & -lanes, 0, True
-            t0 = t1 = t2 = t3 = table
-            for k in range(TILE):
-                begin = whole + offsets[row]
-                joins &= (whole + needs[row] <= fed) & (first <= begin) & (begin <= first + spread)
-                t0, t1, t2 = t1, t2, t3
-                if joins:
-                    taps = advance(table, (row if periodic else k) * stride)
-                    if not periodic:
-                        blend(s, part / unit, taps)
-                    t3, latest, count = advance(taps, start - begin), max(latest, begin), count + 1
-                    part += step_part
-                    carry = part >= unit
-                    whole, part = whole + step_whole + carry, part - unit if carry else part
-                    row = row + 1 if row + 1 < rows and periodic else 0
-                    if not periodic and s.ramp:
-                        s.ramp -= 1
-                        s.step = s.step + s.slope if s.ramp else s.target
-                        step_whole, step_part = s.step // unit, s.step % unit
-            x, length = advance(history, start), latest + s.width - start
-            convolve(s, (t0, t1, t2, t3), x, length, advance(y, made * s.channels), count - 1)
-            made += count
-        s.whole, s.part, s.row = whole + s.base, part, row
+        while whole <= last:
+            row = min(int(part * scale), rows - 1)
+            table = advance(pointer(s.taps, real), row * terms * width)
+            u = splat(real(2 * (part * scale - row) - 1), lanes)
+            for left in range(0, channels, 2):
+                right = min(left + 1, channels - 1)
+                x, z = advance(history, left * capacity + whole), advance(history, right * capacity + whole)
+                a = b = splat(real(0), lanes)
+                k = 0
+                while k < width:
+                    taps = blended(table, k, width, terms, u)
+                    a = a + taps * load(x, k, lanes)
+                    b = b + taps * load(z, k, lanes) if right > left else a
+                    k += lanes
+                sums = totals((a, b))
+                y[made * channels + left] = to_sample(sums[0], sample)
+                y[made * channels + right] = to_sample(sums[1], sample)
+            carry = part + step_part >= unit
+            whole, part, made = whole + step_whole + carry, part + step_part - carry * unit, made + 1
+            if s.ramp:
+                s.ramp -= 1
+                s.step = s.step + s.slope if s.ramp else s.target
+                step_whole, step_part = s.step // unit, s.step % unit
+        s.whole, s.part = whole, part
         return made
 
     def run(state: int, source: int, frames: int, target: int) -> int:
@@ -144,7 +154,8 @@ def process(sample_type: str, inner_type: str) -> Callable[..., int]:
         mode, taken, made = flush_denormals(), 0, 0
         while taken < frames:
             taken += take(s, advance(x, taken * s.channels), frames - taken)
-            made += give(s, advance(y, made * s.channels))
+            rest = advance(y, made * s.channels)
+            made += give_periodic(s, rest) if s.terms == 1 else give_polynomial(s, rest)
         restore_denormals(mode)
         return made
 

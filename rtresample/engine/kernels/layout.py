@@ -12,7 +12,7 @@ TILE = 4  # outputs of the direct kernel that share each load of input
 
 # Times count input frames. The next output is at whole + part / unit, and the one after it step / unit later.
 STREAM = _fields("""
-    taps offsets needs rows terms width stride spread earliest blended
+    taps offsets needs wholes rows terms width earliest
     channels history capacity base fed
     whole part unit row step target slope ramp
 """)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from rtresample.engine.kernels.vectors import advance
 from rtresample.native.intrinsics import pointer
 
 
@@ -16,8 +17,11 @@ def sample() -> Callable[..., None]:
                 position, value = first[row] + k * step, 0.0
                 if 1e-9 < position < count - 1e-9:  # a zero at either end stays one, despite rounding
                     piece = int(position)
-                    for power in range(order - 1, -1, -1):
-                        value = value * (position - piece) + table[piece * order + power]
+                    u, powers = position - piece, advance(table, piece * order)
+                    even, odd = powers[order - 1] if order & 1 else 0.0, 0.0
+                    for power in range((order & -2) - 2, -1, -2):  # two chains take half the time of one
+                        even, odd = even * (u * u) + powers[power], odd * (u * u) + powers[power + 1]
+                    value = even + odd * u
                 values[row * width + k] = value
 
     return run

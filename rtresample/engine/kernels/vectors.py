@@ -56,14 +56,6 @@ def load(_: Any, array: Any, index: Any, lanes: Any) -> Any:
     return Vector(array.dtype, lanes.literal_value)(array, types.int64, lanes), emit
 
 
-@intrinsic
-def store(_: Any, array: Any, index: Any, value: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        emit_store(builder, builder.gep(args[0], [args[1]]), args[2])
-
-    return types.void(array, types.int64, value), emit
-
-
 @intrinsic(prefer_literal=True)
 def splat(_: Any, scalar: Any, lanes: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
