@@ -95,8 +95,11 @@ def row(
     measure: Callable[..., float],
     pairs: Iterable[tuple[int, int]] = PAIRS,
     channels: tuple[int, ...] = (1, 2),
+    passes: int = 1,
 ) -> None:
-    ratios = {(*pair, count): measure(*pair, count) for pair in pairs for count in channels}
+    """Several passes spread a short case over time, so that one burst of other work cannot decide it."""
+    cases = [(*pair, count) for pair in pairs for count in channels]
+    ratios = dict(zip(cases, np.median([[measure(*case) for case in cases] for _ in range(passes)], 0), strict=True))
     in_rate, out_rate, count = worst = min(ratios, key=ratios.__getitem__)
     least = f"{ratios[worst]:.2f} ({in_rate} to {out_rate}, {'mono' if count == 1 else 'stereo'})"
     print(f"| {work} | {peer} | {statistics.median(ratios.values()):.2f} | {least} |", flush=True)
@@ -108,7 +111,13 @@ def run() -> None:
         print(f"| {pair[0]} to {pair[1]} | {whole(*pair, 1):.2f} | {whole(*pair, 2):.2f} |")
 
     print("\n| work | peer | median | least |\n|---|---|---|---|")
-    row("`high`, 72 pairs of rates from 8 to 192 kHz", "soxr HQ", whole, permutations(COMMON, 2))
+    row(
+        "`high`, 72 pairs of rates from 8 to 192 kHz",
+        "soxr HQ",
+        partial(whole, rounds=3),
+        permutations(COMMON, 2),
+        passes=5,
+    )
     control: list[float] = []
     row("`high`, two threads, 20 minutes", "ourselves on one", partial(two_threads, controls=control))
     print(

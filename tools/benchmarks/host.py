@@ -8,8 +8,11 @@ While "gliding", a parameter of every plugin keeps moving.
 import ctypes
 import gc
 import time
+from functools import partial
+from hashlib import sha256
 
 import numpy as np
+from benchmarks.timing import seconds
 
 import rtresample as rt
 
@@ -43,6 +46,12 @@ def _shares(plugins: dict[str, tuple[str, float, float]], quality: str, gliding:
     return times * RATE / FRAMES
 
 
+def _control_shares() -> np.ndarray:
+    """Fixed work of about the same length: its tail is the machine's interrupts alone."""
+    data = bytes(8000)
+    return np.array([seconds(partial(sha256, data)) for _ in range(BLOCKS)]) * RATE / FRAMES
+
+
 def run() -> None:
     print("| 48 to 44.1 kHz, then | preset | median | 99.9th percentile | the same, CPU time |\n|---|---|---|---|---|")
     for plugins in BUILT_IN, OTHERS:
@@ -50,3 +59,5 @@ def run() -> None:
         for quality, gliding in ("live", False), ("high", False), ("live", True):
             (median, _), (worst, cpu) = np.percentile(_shares(plugins, quality, gliding), [50, 99.9], axis=0)
             print(f"| {names}{', gliding' if gliding else ''} | `{quality}` | {median:.2%} | {worst:.2%} | {cpu:.2%} |")
+    median, worst = np.percentile(_control_shares(), [50, 99.9])
+    print(f"| a control: no audio, SHA-256 of 8 kB | | {median:.2%} | {worst:.2%} | |")
