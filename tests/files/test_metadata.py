@@ -139,3 +139,10 @@ def test_replaygain_goes_when_the_level_changes(tmp_path):
     convert(tmp_path / "x.flac", tmp_path / "y.mp3", "--rate", "44.1k")
     assert tags_of(tmp_path / "y.mp3")["replaygain_track_gain"] == "-3 dB"
     assert convert(tmp_path / "x.flac", tmp_path / "y.flac", "--normalize")["dropped"] == ["ReplayGain"]
+
+
+def test_a_tag_that_is_not_utf8_does_not_stop_a_conversion(tmp_path):
+    plain, tagged = save(tmp_path / "in.wav", wav(noise(4800))), tmp_path / "in.mka"
+    tool("ffmpeg", "-i", plain, "-c:a", "flac", "-metadata", "title=caf\udce9", tagged)
+    convert(tagged, tmp_path / "out.flac")
+    assert tags_of(tmp_path / "out.flac")["title"] == "caf\ufffd"

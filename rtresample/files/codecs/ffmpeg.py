@@ -22,6 +22,10 @@ _STATE_THEIR_LENGTH = ("flac", "mov", "avi", "wv", "ape", "tta", "nistsphere", "
 _BITS = {"u8": "8", "s16": "16", "s32": "32", "flt": "float", "dbl": "double"}
 _TAG_NAMES = {"album_artist": "albumartist", "track": "tracknumber", "disc": "discnumber", "encoded_by": "encodedby"}
 _ABOUT_THE_CONTAINER = ("major_brand", "minor_version", "compatible_brands", "itun", "duration")
+# From version 19 on, av always does this, and has no such argument.
+_KEEP_BAD_TEXT: dict[str, Any] = (
+    {"metadata_errors": "surrogateescape"} if int(av.__version__.split(".")[0]) < 19 else {}
+)
 
 
 class FfmpegReader(Reader):
@@ -61,7 +65,7 @@ class FfmpegReader(Reader):
         options = {"protocol_whitelist": "none"}
         with av.logging.Capture() as log:
             try:
-                container = av.open(SourceFile(self.source), "r", container_options=options, metadata_errors="replace")
+                container = av.open(SourceFile(self.source), "r", container_options=options, **_KEEP_BAD_TEXT)
             except (av.FFmpegError, EOFError):
                 raise self.refusal(
                     "not audio in a known format, or damaged beyond reading; headerless PCM needs --raw"
@@ -166,15 +170,21 @@ class FfmpegReader(Reader):
         metadata = Metadata()
         for key, value in (container.metadata | (stream.metadata if self.format == "ogg" else {})).items():
             if not key.lower().startswith(_ABOUT_THE_CONTAINER):
-                metadata.add_tag(_TAG_NAMES.get(key.lower(), key.lower()), value)
+                metadata.add_tag(_TAG_NAMES.get(key.lower(), _text(key.lower())), _text(value))
         xiph.interpret(metadata)
         for number, chapter in enumerate(container.chapters(), 1):
             start, end = (max(round(chapter[key] * chapter["time_base"] * self.rate), 0) for key in ("start", "end"))
-            metadata.markers.append(Marker(number, start, max(end - start, 0), chapter["metadata"].get("title", "")))
+            title = _text(chapter["metadata"].get("title", ""))
+            metadata.markers.append(Marker(number, start, max(end - start, 0), title))
         metadata.pictures = self._pictures
         metadata.dropped += ["the video"] * (len(container.streams.video) > len(self._pictures))
         metadata.dropped += ["the other audio tracks"] * (len(container.streams.audio) > 1)
         return metadata
+
+
+def _text(tag: str) -> str:
+    """With a replacement character for each byte that was not UTF-8."""
+    return tag.encode(errors="surrogateescape").decode(errors="replace")
 
 
 def _depth(codec: Any) -> int:
