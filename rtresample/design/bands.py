@@ -71,7 +71,7 @@ def least_errors(model: Model, measured: Model, factor: int, rank: int) -> Optim
     lost = bands.hidden_power().sum(axis=1) + (dropped(bands, "h2") ** 2).sum(axis=1)
     parrott = float(bands.parrott().max())
     # The worst dropped band lies at a corner, where two bands change places, so look closer there.
-    worst = dropped(bands, "hinf").max(axis=1, initial=0).argmax()
+    worst = int(dropped(bands, "hinf").max(axis=1, initial=0).argmax())
     closer = bands_at(np.linspace(thetas[max(worst - 1, 0)], thetas[min(worst + 1, len(thetas) - 1)], 65))
     largest = max(dropped(each, "hinf").max(initial=parrott) for each in (bands, closer))
     return Optimum(float(np.sqrt(shares(thetas) @ lost / factor)), float(largest), parrott)

@@ -84,7 +84,7 @@ def test_bad_blocks_and_buffers_are_refused():
     for block in x[:, 0], x.T, x[None], np.float32(1):
         with pytest.raises(ValueError, match=r"\(frames, 2\)"):
             stream.process(block)
-    good, locked = np.empty((2, 400, 2), np.float32)
+    good, locked = np.zeros((2, 400, 2), np.float32)
     locked.flags.writeable = False
     for out in good[:100], good[::2], good.astype(float), good.ravel(), np.asfortranarray(good), locked, [0.0] * 400:
         with pytest.raises(ValueError, match="out must"):

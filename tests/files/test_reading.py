@@ -62,7 +62,8 @@ def test_lossless_files_and_the_audio_of_a_video_are_exact(tmp_path, name, optio
 def test_lossy_files_keep_their_length_and_timing(tmp_path, name):
     original = tones(50000, 2, rate=4800)
     samples, reader = read(encoded(tmp_path, name, samples=original))
-    assert 0 <= len(samples) - 50000 <= 1024 * (name == "x.m4a")  # whose last packet is kept whole
+    # This M4A states its length in whole milliseconds. av 19 cuts it there, and av 18 keeps the last packet whole.
+    assert len(samples) in ((1041 * 48, 49 * 1024) if name == "x.m4a" else (50000,))
     errors = [np.std(np.roll(samples[:50000], shift, axis=0) - original) for shift in (-1, 0, 1)]
     assert errors[1] == min(errors) < 0.05
     assert (reader.bits, reader.warnings) == (None, [])

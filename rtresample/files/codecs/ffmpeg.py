@@ -105,7 +105,7 @@ class FfmpegReader(Reader):
             total += frame.samples
         if form is not None:
             yield self._samples(queue.read())
-        elif self.warnings or self._stated or self.format not in ("flac", "ogg") or not stream.rate:
+        elif self.warnings or self._stated or self.format not in ("flac", "ogg") or not stream.codec_context.rate:
             raise self.refusal("holds no audio that can be decoded")
         else:
             self._describe_from(container, stream, stream.codec_context)
