@@ -64,7 +64,7 @@ def test_lossy_files_keep_their_length_and_timing(tmp_path, name):
     samples, reader = read(encoded(tmp_path, name, samples=original))
     # This M4A states its length in whole milliseconds. av 19 cuts it there, and av 18 keeps the last packet whole.
     assert len(samples) in ((1041 * 48, 49 * 1024) if name == "x.m4a" else (50000,))
-    errors = [np.std(np.roll(samples[:50000], shift, axis=0) - original) for shift in (-1, 0, 1)]
+    errors = [np.std(np.roll(samples[:49000], shift, axis=0) - original[:49000]) for shift in (-1, 0, 1)]
     assert errors[1] == min(errors) < 0.05
     assert (reader.bits, reader.warnings) == (None, [])
 
