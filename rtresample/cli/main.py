@@ -25,6 +25,7 @@ COMMANDS = {
     "devices": "list audio devices",
     "plugins": "list plugins and their parameters",
 }
+_LEAST_LIKELY_RATE = 400
 
 
 class _Parser(argparse.ArgumentParser):
@@ -40,7 +41,11 @@ def _run(words: list[str]) -> int:
         command = import_module(f"rtresample.cli.{words[0]}")
         parser = _Parser(prog=f"rtresample {words[0]}", description=command.__doc__, allow_abbrev=False)
         command.add_arguments(parser)
-        return command.run(parser.parse_args(words[1:])) or 0
+        args = parser.parse_args(words[1:])
+        code = command.run(args) or 0
+        if not code and (rate := getattr(args, "rate", None)) and rate < _LEAST_LIKELY_RATE:
+            say(f"--rate {rate} was taken in hertz; for kilohertz, write {rate}k")
+        return code
     if words and not words[0].startswith("-"):
         raise UsageError(f"no command {words[0]!r}; {suggestion(words[0], COMMANDS)}")
     parser = _Parser(

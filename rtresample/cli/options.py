@@ -2,18 +2,14 @@
 
 import argparse
 
-from rtresample.cli.terminal import say
 from rtresample.rates import parse_rate
 
 
 def rate(text: str) -> int | float:
     try:
-        value = parse_rate(text)
+        return parse_rate(text)
     except ValueError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
-    if value < 400 and not text[-1].isalpha():
-        say(f"a rate of {text} is in hertz; for kilohertz, write {text}k")
-    return value
 
 
 def positive_int(text: str) -> int:

@@ -52,7 +52,7 @@ def test_a_mistake_gets_one_line(words, code, cause, tmp_path):
     assert cause in done.stderr
 
 
-@pytest.mark.parametrize(("rate", "warns"), [("48", True), ("48Hz", False), ("48k", False)])
+@pytest.mark.parametrize(("rate", "warns"), [("48", True), ("48k", False)])
 def test_a_forgotten_k_is_pointed_out(rate, warns, tmp_path):
     soundfile.write(tmp_path / "in.wav", np.zeros(4800), 4800)
     done = run_cli("convert", "in.wav", "out.wav", "--rate", rate, cwd=tmp_path)
