@@ -215,11 +215,3 @@ def test_a_broadcast_that_goes_from_surround_to_stereo_and_back_keeps_its_speake
     assert samples.shape == (2 * first + len(middle), 6)
     np.testing.assert_allclose(samples[first + 1536 : -first, :2], middle[1536:], atol=0.002)
     assert not samples[first:-first, 2:].any()
-
-
-@pytest.mark.parametrize("rate, channels, frames", [(44100, 2, 30011), (8000, 1, 1000), (24000, 2, 300000)])
-def test_a_short_mp3_is_the_same_in_one_call_as_packet_by_packet(tmp_path, rate, channels, frames):
-    path = made(tmp_path / "x.mp3", sweep(frames, channels), rate, "-q:a", 6)
-    samples, reader = read(path)
-    assert (type(reader).__name__, len(samples), reader.warnings) == ("ShortMp3Reader", frames, [])
-    np.testing.assert_array_equal(samples, read(Unseekable(path.read_bytes()))[0])

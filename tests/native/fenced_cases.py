@@ -7,6 +7,7 @@ Before each call of a kernel, garbage is collected, and every cache is emptied.
 import ctypes
 import dataclasses
 import gc
+import io
 import os
 import sys
 import tempfile
@@ -17,12 +18,15 @@ from unittest import mock
 import numpy as np
 import soundfile
 from engine_support import DTYPES, FLOORS, noise, reference_error_db, streamed
+from flac_support import random_flac
 from host_support import build_lv2_bundle, run, run_native
 from numpy._core._multiarray_umath import _ARRAY_API
 
 import rtresample as rt
 from rtresample.engine import threads
+from rtresample.files.codecs.flac_stream import FlacStream, stream_info
 from rtresample.files.quantiser import Quantiser
+from rtresample.files.source import ByteSource
 from rtresample.live.bursts import BurstInput, BurstQueue
 from rtresample.live.kernels.layout import FROM_FILE, IN_BURSTS, ONE_CLOCK, TWO_CLOCKS
 from rtresample.live.path import AudioPath, Playback
@@ -197,6 +201,22 @@ def quantisers():
             assert np.abs(y / np.iinfo(y.dtype).max - x).max(initial=0) < max(40 * 2.0 ** (1 - bits), 1e-6)
 
 
+def flac():
+    def decoded(data):
+        source = ByteSource(io.BytesIO(data))
+        stream = FlacStream(source, stream_info(source))
+        return stream.read(len(x) + 1) if stream.start() else x[:0]
+
+    for _ in range(30):
+        data, x = random_flac(rng)
+        assert np.array_equal(decoded(data), x)
+        for _ in range(25):
+            at, count = int(rng.integers(44, pick([60, len(data)]))), pick([1, 1, 4, 100])
+            patch = pick([rng.bytes(count), bytes(count), b"\xff" * count])
+            y = decoded(data[:at] + pick([b"", patch + data[at + count :], patch + data[at + count :], bytes(9999)]))
+            assert np.array_equal(y, x[: len(y)])
+
+
 def mending():
     for frames in (2, 40, 3000, 12000):
         x = np.sin(0.05 * np.arange(frames)) + noise(frames, 1, "float64")[:, 0] / 100
@@ -215,7 +235,7 @@ def overrun():
     kernel.call(state, x, 101, np.empty_like(x))
 
 
-CASES = arrays, streams, chains, lv2_services, callbacks, swaps, bursts, quantisers, mending
+CASES = arrays, streams, chains, lv2_services, callbacks, swaps, bursts, quantisers, flac, mending
 
 
 def fence_arrays(library, side):

@@ -1,1 +1,1 @@
-"""Compressed audio, through libsndfile and FFmpeg."""
+"""Compressed audio, through libsndfile, FFmpeg, and our own decoder of FLAC."""

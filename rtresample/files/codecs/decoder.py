@@ -31,12 +31,12 @@ def open_compressed(source: ByteSource, container: ChunkedReader | None, hints: 
     if source.peek(4) == b"OggS":
         return _open_ogg(source, hints)
     if xing := mp3_frames.xing_header(source):
-        return _open_mp3(source, xing, hints)
+        return _open_with_xing(source, xing, hints)
     if source.size is None:
         return _open(source, hints)
     is_cut_short = source.size < stated_size(source.peek(HEAD_BYTES))
-    hints, suits_sndfile = _with_tags(source, hints)
-    reader = _open(source, hints, suits_sndfile and not source.is_borrowed)  # which would have to be copied
+    hints, is_flac = _with_tags(source, hints)
+    reader = (is_flac and _open_flac(source, hints)) or _open(source, hints)
     if is_cut_short:
         reader.warn("cut short: it is smaller than its header states")
     return reader
@@ -55,6 +55,13 @@ def _open(source: ByteSource, hints: DecoderHints, suits_sndfile: bool = False) 
         from rtresample.files.codecs.ffmpeg import FfmpegReader
 
     return FfmpegReader(source, hints)
+
+
+def _open_flac(source: ByteSource, hints: DecoderHints) -> Reader | None:
+    with importing:
+        from rtresample.files.codecs.flac import open_flac
+
+    return open_flac(source, hints)
 
 
 def _open_ogg(source: ByteSource, hints: DecoderHints) -> Reader:
@@ -79,7 +86,7 @@ def _open_ogg(source: ByteSource, hints: DecoderHints) -> Reader:
     return joined.start(ogg_pages.links(source, joined.warn), open_link)
 
 
-def _open_mp3(source: ByteSource, xing: mp3_frames.XingHeader, hints: DecoderHints) -> Reader:
+def _open_with_xing(source: ByteSource, xing: mp3_frames.XingHeader, hints: DecoderHints) -> Reader:
     def open_link(link: ByteSource, is_first: bool) -> Reader:
         header = mp3_frames.xing_header(link)
         return _open(link, (tagged if is_first else hints)._replace(demuxer="mp3", frames=header and header.frames))
@@ -88,9 +95,9 @@ def _open_mp3(source: ByteSource, xing: mp3_frames.XingHeader, hints: DecoderHin
     if source.size is not None:
         tagged = _with_tags(source, hints)[0] if hints.wants_tags else hints._replace(metadata=Metadata())
         with importing:
-            from rtresample.files.codecs.short_mp3 import open_short_mp3
+            from rtresample.files.codecs.mp3 import open_mp3
 
-        if reader := open_short_mp3(source, xing, tagged.metadata):
+        if reader := open_mp3(source, xing, tagged):
             return reader
         is_joined = mp3_frames.is_joined(source, xing, source.size)
         source.seek(0)
@@ -100,9 +107,9 @@ def _open_mp3(source: ByteSource, xing: mp3_frames.XingHeader, hints: DecoderHin
 
 
 def _with_tags(source: ByteSource, hints: DecoderHints) -> tuple[DecoderHints, bool]:
-    """For files whose tags mutagen reads better than FFmpeg does. Also, whether it is FLAC that suits libsndfile."""
-    if not hints.wants_tags and (info := _mono_flac_info(source)):
-        return _flac_hints(hints, Metadata(), *info)
+    """For files whose tags mutagen reads better than FFmpeg does. Also, whether it is a FLAC file."""
+    if not hints.wants_tags and (frames := _mono_flac_frames(source)):
+        return hints._replace(metadata=Metadata(), frames=frames), True
     file = _tagged_file(source)
     if file is None:
         return hints._replace(metadata=_mp4_or_ape_tags(source)), False
@@ -126,19 +133,15 @@ def _with_tags(source: ByteSource, hints: DecoderHints) -> tuple[DecoderHints, b
         return hints._replace(metadata=metadata), False
     if metadata.mask is None and info.channels > 2:
         metadata.mask = SIDE_MASKS[info.channels]
-    return _flac_hints(hints, metadata, info.bits_per_sample, info.total_samples)
+    return hints._replace(metadata=metadata, frames=info.total_samples), True
 
 
-def _flac_hints(hints: DecoderHints, metadata: Metadata, bits: int, frames: int) -> tuple[DecoderHints, bool]:
-    return hints._replace(metadata=metadata, frames=frames), frames > 0 and bits in (8, 16, 24)
-
-
-def _mono_flac_info(source: ByteSource) -> tuple[int, int] | None:
-    """Its bits and its frames. With more channels, the tags may name their speakers."""
+def _mono_flac_frames(source: ByteSource) -> int | None:
+    """With more channels, the tags may name their speakers."""
     head = source.peek(26)
     fields = int.from_bytes(head[18:])
     is_mono_flac = len(head) == 26 and head.startswith(b"fLaC") and not fields >> 41 & 7
-    return ((fields >> 36 & 31) + 1, fields % 2**36) if is_mono_flac else None
+    return fields % 2**36 if is_mono_flac else None
 
 
 def _has_ape_tag(source: ByteSource) -> bool:

@@ -12,7 +12,7 @@ from rtresample.files.codecs.appended import AppendedFile
 from rtresample.files.codecs.ffmpeg_log import FfmpegLog
 from rtresample.files.codecs.hints import DecoderHints
 from rtresample.files.codecs.pieces import PIECE_FRAMES, TrackPieces
-from rtresample.files.codecs.seeking import can_seek, frames_near
+from rtresample.files.codecs.seeking import NEAREST_SEEK_SECONDS, can_seek, frames_near
 from rtresample.files.codecs.track import RENEWAL_SECONDS, Track, open_track
 from rtresample.files.metadata import Metadata
 from rtresample.files.prefetch import prefetched
@@ -21,7 +21,6 @@ from rtresample.files.source import ByteSource
 Pieces = Generator[np.ndarray, None, None]
 
 _SMALL_BYTES = 1 << 21
-_NEAREST_SEEK_SECONDS = 8  # less is decoded sooner than it is found
 
 
 class FfmpegReader(Reader):
@@ -51,7 +50,7 @@ class FfmpegReader(Reader):
 
     def skip(self, frames: int) -> int:
         start, target = self._position, min(self._position + frames, self.expected_frames or 0)
-        nearest = RENEWAL_SECONDS if self._is_renewed else _NEAREST_SEEK_SECONDS
+        nearest = RENEWAL_SECONDS if self._is_renewed else NEAREST_SEEK_SECONDS
         if self._can_seek and target - start > nearest * self.rate:
             self._pieces.close()
             self._start(self._from_near(target))

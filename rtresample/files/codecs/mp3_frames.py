@@ -1,7 +1,8 @@
-"""An MP3's Xing header, which states its length, and so where the next file begins if several were joined."""
+"""An MP3's headers. The Xing header states its length, and so where the next file begins if several were joined."""
 
 import struct
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from rtresample.files.source import ByteSource
@@ -11,6 +12,11 @@ _STEP = 1 << 16
 _XING_REACH = 4 + 32 + 120 + 24
 _LONGEST_TAG = 1 << 26
 _ENCODERS = (b"LAME", b"Lavf", b"Lavc")  # whose delay FFmpeg removes
+_MPEG1_KILOBITS = (0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 0)
+_MPEG2_KILOBITS = (0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160, 0)
+_MPEG1_RATES = (44100, 48000, 32000, 0)
+_RATE_DIVISORS = (4, 0, 2, 1)  # by the code of the version
+_FORM_BITS = 0xFFFE0CCF  # of a header: all but the bit rate, the padding, and what else may vary in a stream
 
 
 class XingHeader(NamedTuple):
@@ -36,6 +42,26 @@ def id3_size(head: bytes) -> int:
 def is_mpeg_audio(head: bytes) -> bool:
     """By MPEG's sync bits, and a layer, which AAC lacks."""
     return len(head) > 1 and head[0] == 0xFF and head[1] & 0xE0 == 0xE0 and bool(head[1] & 6)
+
+
+@lru_cache(maxsize=256)
+def packet_size(header: bytes, like: bytes | None = None) -> int:
+    """By its first four bytes. 0 unless it is of layer III, states its bit rate, and has the form of `like`."""
+    if len(header) < 4 or not is_mpeg_audio(header) or header[1] >> 1 & 3 != 1:
+        return 0
+    divisor, rate = _RATE_DIVISORS[header[1] >> 3 & 3], _MPEG1_RATES[header[2] >> 2 & 3]
+    kilobits = (_MPEG1_KILOBITS if divisor == 1 else _MPEG2_KILOBITS)[header[2] >> 4]
+    if not (divisor and rate and kilobits) or (int.from_bytes(header) ^ int.from_bytes(like or header)) & _FORM_BITS:
+        return 0
+    return (1152 if divisor == 1 else 576) * 125 * kilobits // (rate // divisor) + (header[2] >> 1 & 1)
+
+
+def whole_packets(data: bytes, like: bytes) -> tuple[int, int]:
+    """How many with the form of the header `like` follow one another from the start, and how many bytes they take."""
+    count = end = 0
+    while 0 < (size := packet_size(data[end : end + 4], like)) <= len(data) - end:
+        count, end = count + 1, end + size
+    return count, end
 
 
 def xing_header(source: ByteSource, offset: int = 0) -> XingHeader | None:

@@ -10,6 +10,8 @@ import av
 from rtresample.files.codecs.timeline import rounding_of
 from rtresample.files.codecs.track import MAKE_NOISE, RENEWAL_SECONDS, SETTLING_SECONDS, Track
 
+NEAREST_SEEK_SECONDS = 8  # less is decoded sooner than it is found
+
 _FORGET_THEIR_START = ("mp3", "vorbis", "opus", *MAKE_NOISE)
 _STAND_ALONE = ("flac", "alac", "wavpack", "ape", "tta", "pcm")  # each packet of them
 _COUNT_FRAMES = ("flac", "ogg", "wv", "ape", "tta")

@@ -2,7 +2,7 @@
 
 from itertools import product
 
-from rtresample.native.loader import FLOATS, Source, kernel_for
+from rtresample.native.loader import FLOATS, Source, kernel, kernel_for
 
 
 @kernel_for(product(FLOATS, ["int16", "int32"]))
@@ -17,3 +17,10 @@ def quantise_shaped(source_type: str, order: int) -> Source:
     from rtresample.files.kernels.quantise import shaped
 
     return shaped(source_type, order)
+
+
+@kernel
+def decode_flac() -> Source:
+    from rtresample.files.kernels.flac import decode
+
+    return decode

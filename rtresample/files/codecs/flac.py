@@ -1,0 +1,42 @@
+"""Ordinary FLAC files."""
+
+import numpy as np
+
+from rtresample.files.base_reader import Reader
+from rtresample.files.codecs.flac_stream import FlacStream, StreamInfo, stream_info
+from rtresample.files.codecs.hints import DecoderHints
+from rtresample.files.codecs.quick_reader import QuickReader
+from rtresample.files.source import ByteSource
+
+_NEAREST_SEEK_SAMPLES = 1 << 18  # fewer are decoded sooner than a packet is found
+
+
+class FlacReader(QuickReader):
+    """Make one with `open_flac`."""
+
+    format = codec = "flac"
+
+    def __init__(self, source: ByteSource, hints: DecoderHints, info: StreamInfo, stream: FlacStream) -> None:
+        super().__init__(source, hints)
+        self._describe(info.rate, info.channels, str(info.bits))
+        self.expected_frames = self._length = info.frames
+        self._stream = stream
+
+    def _decode(self, frames: int, dtype: np.dtype) -> np.ndarray:
+        return self._stream.read(frames).astype(dtype, copy=False)
+
+    def _is_complete(self) -> bool:
+        return self._position >= self._length and self._stream.is_at_end()  # a header may state too little
+
+    def _seek(self, frame: int) -> None:
+        if (frame - self._position) * self.channels > _NEAREST_SEEK_SAMPLES:
+            self._position = self._stream.seek(frame)
+
+
+def open_flac(source: ByteSource, hints: DecoderHints) -> Reader | None:
+    """None unless the file has a usual depth, states its length, and starts as its header says."""
+    info = stream_info(source)
+    if info is None or info.bits not in (8, 16, 24) or not info.frames:
+        return None
+    stream = FlacStream(source, info)
+    return FlacReader(source, hints, info, stream) if stream.start() else None

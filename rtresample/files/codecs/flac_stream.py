@@ -1,0 +1,160 @@
+"""The packets of a FLAC file, through our kernel. It takes about half the time of libsndfile or FFmpeg."""
+
+import re
+import struct
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from rtresample.files.codecs.mp3_frames import id3_size
+from rtresample.files.kernels import entries
+from rtresample.files.kernels.layout import ANYWHERE, FLAC, MOST_ORDER, PLANE, SPARE_BYTES
+from rtresample.files.source import ByteSource
+from rtresample.native.state import State
+
+_SYNC = re.compile(rb"\xff[\xf8\xf9]")
+_STREAM_INFO = struct.Struct(">4sB5xH6xQ")
+_MOST_METADATA_BLOCKS = 10_000
+_LOAD_BYTES = 1 << 18
+_MOST_PACKET_BYTES = 1 << 21  # FLAC's largest, of 8 channels of 24 bits, takes 1.5 MB uncompressed
+_MOST_TAG_BYTES = 1 << 13
+_MOST_FALSE_SYNCS = 100
+_SURVEY_PARTS = 8
+
+
+class StreamInfo(NamedTuple):
+    """`start` is the byte of the first packet, and `block` the most frames in one."""
+
+    rate: int
+    channels: int
+    bits: int
+    frames: int
+    block: int
+    start: int
+
+
+class _Packet(NamedTuple):
+    byte: int
+    frame: int
+
+
+def stream_info(source: ByteSource) -> StreamInfo | None:
+    """None unless it is a FLAC file."""
+    source.seek(0)
+    source.seek(id3_size(source.peek(10)))
+    head = source.peek(_STREAM_INFO.size).ljust(_STREAM_INFO.size)
+    magic, kind, block, fields = _STREAM_INFO.unpack(head)
+    if magic != b"fLaC" or kind & 127:
+        return None
+    source.skip(4)
+    for _ in range(_MOST_METADATA_BLOCKS):
+        header = source.read(4)
+        source.skip(int.from_bytes(header[1:]))
+        if not header or header[0] & 128:  # which marks the last
+            break
+    rate, channels, bits = fields >> 44, (fields >> 41 & 7) + 1, (fields >> 36 & 31) + 1
+    return StreamInfo(rate, channels, bits, fields % 2**36, block, source.position)
+
+
+class FlacStream:
+    """Needs a source that can seek, and up to 24 bits."""
+
+    def __init__(self, source: ByteSource, info: StreamInfo) -> None:
+        self._source, self._info, self._size = source, info, source.size or 0
+        self._decode = entries.decode_flac().call
+        self._state = State(
+            FLAC,
+            planes=np.empty(info.channels * PLANE, np.int32),
+            weights=np.zeros(MOST_ORDER, np.int32),
+            rate=info.rate,
+            channels=info.channels,
+            bits=info.bits,
+            block=1,
+        )
+        self._usual_packet_bytes = info.block * info.channels * info.bits // 8 + 100
+        self._load(info.start, _LOAD_BYTES)
+
+    def start(self) -> bool:
+        """Call it first. False unless the first packet is sound, and has the number 0."""
+        state = self._state
+        if not len(self.read(1)):
+            return False
+        count = state["count"]
+        # Numbers count packets or frames. Early encoders did not flag which, so the second packet has to show it.
+        state.update(position=count, count=0)
+        state["block"] = 1 if len(self.read(1)) else count
+        self._go_to(_Packet(self._info.start, 0))
+        return True
+
+    def read(self, frames: int) -> np.ndarray:
+        """float32. Fewer frames only where the next packet is missing, damaged, or of another form."""
+        block, done = np.empty((frames, self._info.channels), np.float32), 0
+        while (done := done + self._decode(self._state, block[done:], frames - done)) < frames and self._load_more():
+            pass
+        return block[:done]
+
+    def is_at_end(self) -> bool:
+        """Whether what is left is at most a small tag."""
+        self._source.seek(self._start + self._state["offset"])
+        rest = self._source.read(_MOST_TAG_BYTES + 1)
+        return len(rest) <= _MOST_TAG_BYTES and not _SYNC.search(rest)
+
+    def seek(self, frame: int) -> int:
+        """Go to a packet shortly before `frame`, or else to the first. Returns its frame."""
+        packet = self._packet_before(frame) or _Packet(self._info.start, 0)
+        self._go_to(packet)
+        return packet.frame
+
+    def _go_to(self, packet: _Packet) -> None:
+        if packet.byte != self._start:
+            self._load(packet.byte, _LOAD_BYTES)
+        self._state.update(offset=0, position=packet.frame, count=0)
+
+    def _load(self, start: int, count: int) -> None:
+        count = max(min(count, self._size - start), 0)
+        data = np.empty(count + SPARE_BYTES, np.uint8)
+        self._source.seek(start)
+        self._state.update(data=data, size=self._source.read_into(data[:count].data), offset=0)
+        self._start, self._is_all_loaded = start, start + count >= self._size or self._state["size"] < count
+
+    def _load_more(self) -> bool:
+        """From the next packet on. False if the lack of data cannot be what stopped the kernel."""
+        offset, size = self._state["offset"], self._state["size"]
+        if self._is_all_loaded or size - offset >= _MOST_PACKET_BYTES:
+            return False
+        self._load(self._start + offset, max(2 * (size - offset), _LOAD_BYTES, 8 * self._usual_packet_bytes))
+        return True
+
+    def _packet_before(self, frame: int) -> _Packet | None:
+        """By bisection. None if the numbers do not rise, as in files that were joined."""
+        start, near = self._info.start, 2 * self._usual_packet_bytes
+        bytes_surveyed = range(start, self._size - near, max((self._size - start) // _SURVEY_PARTS, near))
+        packets = [packet for packet in map(self._packet_from, bytes_surveyed) if packet]
+        frames = [packet.frame for packet in packets]
+        if frames[:1] != [0] or frames != sorted(set(frames)) or frames[-1] >= self._info.frames:
+            return None
+        low = max(packet for packet in packets if packet.frame <= frame)
+        high = min((packet for packet in packets if packet > low), default=_Packet(self._size, self._info.frames))
+        while high.byte - low.byte > 2 * near:
+            middle = (low.byte + high.byte) // 2
+            packet = self._packet_from(middle)
+            if packet is None:
+                high = high._replace(byte=middle)
+            elif not low.frame < packet.frame <= high.frame:
+                return None
+            elif packet.frame <= frame:
+                low = packet
+            else:
+                high = _Packet(middle, packet.frame)
+        return low
+
+    def _packet_from(self, byte: int) -> _Packet | None:
+        """The first sound one that starts near."""
+        self._load(byte, 2 * self._usual_packet_bytes)
+        state, target = self._state, np.empty(self._info.channels, np.float32)
+        for match in islice(_SYNC.finditer(state["data"].data[: state["size"]]), _MOST_FALSE_SYNCS):
+            state.update(offset=match.start(), position=ANYWHERE, count=0)
+            if self._decode(state, target, 1):
+                return _Packet(byte + match.start(), state["first"])
+        return None
