@@ -4,6 +4,8 @@ import re
 from fractions import Fraction
 from numbers import Integral, Real
 
+from rtresample.common.numbers import is_whole
+
 MAX_RATE = 10_000_000
 MAX_RATIO = 1024
 MAX_CHANNELS = 1024
@@ -50,10 +52,11 @@ def exact_ratio(in_rate: Rate, out_rate: Rate) -> Fraction:
 
 def output_frames(frames: int, ratio: Fraction) -> int:
     """ceil(frames * ratio), in integers."""
-    return -(-int(frames) * ratio.numerator // ratio.denominator)
+    up, down = ratio.as_integer_ratio()
+    return -(-int(frames) * up // down)
 
 
 def checked_channels(channels: int) -> int:
-    if isinstance(channels, bool) or not isinstance(channels, Integral) or not 1 <= channels <= MAX_CHANNELS:
+    if not is_whole(channels) or not 1 <= channels <= MAX_CHANNELS:
         raise ValueError(f"channels must be a whole number from 1 to {MAX_CHANNELS}, not {channels!r}")
     return int(channels)

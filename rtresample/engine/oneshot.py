@@ -56,22 +56,22 @@ def resample(
     if edges not in EDGES:
         raise ValueError(f"no edges {edges!r}; {suggestion(str(edges), EDGES)}")
     given, spline = np.asarray(x), spline_of(quality)
-    number_type(given.dtype)  # first, or a path or bytes would be refused for having no axis
+    dtype = number_type(given.dtype)  # first, or a path or bytes would be refused for having no axis
     time = time_axis(given.shape, axis, edges == "silence")
-    batch, ratio = Batch(given, time), _ratio(in_rate, out_rate)
-    signals, lead = batch.signals, 0
+    batch, ratio = Batch(given, time, dtype), _ratio(in_rate, out_rate)
+    signals, lead, (up, down) = batch.signals, 0, ratio.as_integer_ratio()
     count, frames, channels = signals.shape
     shape = count, output_frames(frames, ratio), channels
     threads = worker_count(workers, count * (frames + shape[1]) * channels)
-    if ratio == 1 or not signals.size:
+    if up == down or not signals.size:
         refuse_non_finite(given.swapaxes(0, time))
-        return batch.as_given(signals.copy() if ratio == 1 else np.empty(shape, signals.dtype))
+        return batch.as_given(signals.copy() if up == down else np.empty(shape, signals.dtype))
 
     if edges != "silence":
         refuse_non_finite(given.swapaxes(0, time))
         lead = reach(spline, ratio)
         signals = surrounded(signals, edges, lead, ratio)
-    y, clock = np.empty(shape, signals.dtype), Clock(lead * ratio.numerator, *ratio.as_integer_ratio())
+    y, clock = np.empty(shape, signals.dtype), Clock(lead * up, up, down)
     route = _route(in_rate, out_rate, spline, y.dtype)
     if route is None or not _render(route, signals, y, clock, threads):
         refuse_non_finite(given.swapaxes(0, time))

@@ -1,11 +1,14 @@
 """Filter and change the rate by a ratio of small primes, block by block through the FFT kernel."""
 
+from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
-from math import ceil, log2
+from math import ceil, inf, log2
+from typing import NamedTuple
 
 import numpy as np
 
+from rtresample.common.cached import cached_property
 from rtresample.engine.fftplan import BlockShape, FftPlan, Gains, cheapest_radices, make_plan
 from rtresample.engine.kernels import entries
 from rtresample.engine.kernels.lanes import lanes_of
@@ -17,6 +20,14 @@ from rtresample.native.state import State
 _MAX_CELLS = 100_000
 _SECOND_CACHE_BYTES = 800_000
 _LEAST_HOP = 16  # a tile of the widest vectors
+
+
+class Cut(NamedTuple):
+    """How signals are cut up: `blocks` for each, and `batches` for one group of channels of them all."""
+
+    plan: FftPlan
+    blocks: int
+    batches: int
 
 
 class OverlapSave:
@@ -36,52 +47,68 @@ class OverlapSave:
         self._shapes = _candidates(ratio.numerator, ratio.denominator, band, ceil(behind), ahead)
         self.possible = bool(self._shapes)
         self._plan_for = lru_cache(maxsize=8)(self._make_plan)
-        self.plan = lru_cache(maxsize=64)(self._cheapest_plan)
+        self.cut = lru_cache(maxsize=64)(self._cheapest_cut)
 
     def batch_frames(self, shape: BlockShape, group: int) -> int:
         """The output of one batch of blocks, for `group` channels."""
         return 2 * self._lanes // group * shape.out_hop
 
-    def batches(self, shape: BlockShape, out_frames: int, group: int, signals: int) -> int:
-        """How many it takes for `group` channels of all signals. The end of one shares a batch with the next."""
-        return -(-signals * block_count(shape, out_frames) * group // (2 * self._lanes))
-
-    def _cheapest_plan(self, out_frames: int, group: int, signals: int = 1) -> FftPlan:
-        _, shape = min(self._shapes, key=lambda entry: entry[0] * self.batches(entry[1], out_frames, group, signals))
-        return self._plan_for(shape)
+    def _cheapest_cut(self, out_frames: int, group: int, signals: int = 1) -> Cut:
+        """Two blocks share a transform, and with it their rounding errors. So a signal takes whole pairs."""
+        least, pairs_in_batch = inf, self._lanes // group
+        for cost, shape in self._shapes:
+            pairs = -(-out_frames // (2 * shape.out_hop))
+            batches = -(-signals * pairs // pairs_in_batch)  # the end of one signal shares a batch with the next
+            if cost * batches < least:
+                least, best = cost * batches, (shape, 2 * pairs, batches)
+        return Cut(self._plan_for(best[0]), *best[1:])
 
     def _make_plan(self, shape: BlockShape) -> FftPlan:
         return make_plan(shape, self._band, self._gains, self._types[1])
 
-    def run(self, job: State, x: np.ndarray, y: np.ndarray, first: int, last: int) -> bool:
-        """Run these batches of a job that was made for `x` and `y`. False if a sum is not finite."""
-        return bool(entries.convolve(*self._types).call(job, x, y, first, last))
+    @cached_property
+    def convolve(self) -> Callable[[State, np.ndarray, np.ndarray, int, int], int]:
+        """`convolve(job, x, y, first, last)` runs these batches of a job for `x` and `y`. 0 if a sum is not finite."""
+        return entries.convolve(*self._types).call
 
 
-def block_count(shape: BlockShape, out_frames: int) -> int:
-    """Two blocks share a transform, and with it their rounding errors. So a signal takes whole pairs."""
-    return 2 * -(-out_frames // (2 * shape.out_hop))
+def fft_job(plan: FftPlan, x: np.ndarray, y: np.ndarray, group: int, blocks: int, start: int, early: int) -> State:
+    """This thread's FFT_JOB, set to fill all of `y`, which is (signals, frames, channels).
 
-
-def fft_job(plan: FftPlan, x: np.ndarray, y: np.ndarray, group: int, early: int = 0) -> State:
-    """This thread's FFT_JOB, set to fill all of `y`, which is (signals, frames, channels). Set `in_start`, and run it.
-
-    Each signal's first block starts `early` frames before its part of `y`.
+    Each signal has `blocks`. The first reads from frame `start` on, and starts `early` frames before its part of `y`.
     """
     job = kept().get("job")
     if job is None or job["plan"] is not plan.state:
-        shape, cell_bytes = plan.shape, 2 * target.vector_bytes()
+        job = _job_for(plan, job)
+    (_, in_frames, in_channels), (signals, out_frames, out_channels) = x.shape, y.shape
+    job.update(
+        signals=signals,
+        blocks=blocks,
+        group=group,
+        groups=out_channels // group,
+        in_channel=0,
+        in_channels=in_channels,
+        in_frames=in_frames,
+        in_start=start,
+        out_channels=out_channels,
+        out_frames=out_frames,
+        out_start=-early,
+    )
+    return job
+
+
+def _job_for(plan: FftPlan, job: State | None) -> State:
+    """The same job if its memory suffices, because signals of varied lengths change the plan at most calls."""
+    shape, cell_bytes = plan.shape, 2 * target.vector_bytes()
+    cells, staging = plan.cells * cell_bytes, max(shape.in_size, shape.out_hop) * cell_bytes
+    if job is None or len(job["cells"]) < cells or len(job["staging"]) < staging:
         job = kept()["job"] = State(
             FFT_JOB,
-            plan=plan.state,
             rows=scratch("rows", 2 * cell_bytes),  # an address for each float32 of a cell
-            cells=scratch("cells", plan.cells * cell_bytes),
-            staging=scratch("staging", max(shape.in_size, shape.out_hop) * cell_bytes),
+            cells=scratch("cells", cells),
+            staging=scratch("staging", staging),
         )
-    job["in_frames"], job["in_channels"] = x.shape[1:]
-    job["signals"], job["out_frames"], job["out_channels"] = y.shape
-    job["blocks"], job["out_start"] = block_count(plan.shape, y.shape[1] + early), -early
-    job["group"], job["groups"], job["in_channel"] = group, y.shape[2] // group, 0
+    job["plan"] = plan.state
     return job
 
 

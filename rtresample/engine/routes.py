@@ -42,6 +42,7 @@ class OneStage:
     def __init__(self, spline: Spline, ratio: Fraction, sample: str, inner: str) -> None:
         scale = min(float(ratio), 1.0)
         self._up, self._down = ratio.numerator, ratio.denominator
+        self._inverse_of_down = pow(self._down, -1, self._up)
         reach = (spline.length - spline.delay) / scale, spline.delay / scale
         band = spline.stopband * scale / 2
 
@@ -55,16 +56,14 @@ class OneStage:
         group = 2 - channels % 2
         # Blocks start where an output falls on an input frame.
         time = clock.time * up // clock.unit
-        early = time * pow(down, -1, up) % up
-        plan = self.fft.plan(frames + early, group, signals)
+        early = time * self._inverse_of_down % up
+        plan, blocks, batches = self.fft.cut(frames + early, group, signals)
         start = (time - early * down) // up - plan.shape.lead
 
         def run(first: int, last: int) -> bool:
-            job = fft_job(plan, x, y, group, early)
-            job["in_start"] = start
-            return self.fft.run(job, x, y, first, last)
+            return self.fft.convolve(fft_job(plan, x, y, group, blocks, start, early), x, y, first, last) != 0
 
-        return self.fft.batches(plan.shape, frames + early, group, signals) * (channels // group), run
+        return batches * (channels // group), run
 
 
 class Direct:

@@ -6,13 +6,13 @@ from collections import defaultdict, deque
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from rtresample.common.cores import usable_cores
 from rtresample.common.locks import importing
+from rtresample.common.numbers import is_whole
 from rtresample.native.memory import aligned_zeros
 
 _MAX_WORKERS = 256
@@ -33,7 +33,7 @@ _local = _Local()
 
 def worker_count(workers: int | None, samples: int) -> int:
     """How many threads to use, of at most `workers`. None stands for every core."""
-    if workers is not None and (isinstance(workers, bool) or not isinstance(workers, Integral) or workers < 1):
+    if workers is not None and not (is_whole(workers) and workers >= 1):
         raise ValueError(f"workers must be 1 or more, or None for every core, not {workers!r}")
     if workers == 1 or samples < 2 * _SAMPLES_WORTH_A_THREAD:
         return 1

@@ -46,7 +46,7 @@ class TwoStage:
         groups, unit = channels // group, clock.unit * down  # times `up`, the clock counts oversampled frames
         step = clock.step * up
         margin = width + up + 1
-        plan = self.fft.plan(frames * step // unit + margin, group)
+        plan = self.fft.cut(frames * step // unit + margin, group).plan
         batch = self.fft.batch_frames(plan.shape, group)
         span = (batch - margin) * unit // step + 1
         spans = -(-frames // span)
@@ -54,7 +54,7 @@ class TwoStage:
 
         def run(first: int, last: int) -> bool:
             middle = scratch("middle", batch * group * np.dtype(inner).itemsize).view(inner).reshape(1, batch, group)
-            filtering = fft_job(plan, x, middle, group)
+            filtering = fft_job(plan, x, middle, group, batch // plan.shape.out_hop, 0, 0)
             reading = State(
                 INTERPOLATION,
                 table=interpolator.polynomials(inner),
@@ -70,7 +70,7 @@ class TwoStage:
                 time = clock.time * up + done * step
                 period = (time // unit - width // 2 + 1) // up
                 filtering["in_channel"], filtering["in_start"] = channel, period * down - plan.shape.lead
-                if not self.fft.run(filtering, x[signal], middle, 0, 1):
+                if not self.fft.convolve(filtering, x[signal], middle, 0, 1):
                     return False
                 reading["start"] = (signal * frames + done) * channels + channel
                 reading["count"] = min(span, frames - done)

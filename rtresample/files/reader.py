@@ -1,9 +1,8 @@
 """Open audio of any format, judged by its content."""
 
-from numbers import Integral
-
 from rtresample.common.errors import UsageError
 from rtresample.common.locks import importing
+from rtresample.common.numbers import is_whole
 from rtresample.files.base_reader import Reader
 from rtresample.files.codecs.hints import DecoderHints
 from rtresample.files.containers.aiff import AiffReader
@@ -38,7 +37,7 @@ def open_reader(
     Without `tags`, `metadata` may hold nothing but the layout, which opens some files sooner.
     Raises ValueError or OSError, with the file's name, for what cannot be read at all.
     """
-    if track is not None and (isinstance(track, bool) or not isinstance(track, Integral) or track < 1):
+    if track is not None and not (is_whole(track) and track >= 1):
         raise UsageError(f"tracks are counted from 1, so there is no track {track!r}")
     source = ByteSource(given)
     try:

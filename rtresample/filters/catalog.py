@@ -49,12 +49,12 @@ def load_design(source: str | os.PathLike[str] | Design) -> Design:
         >>> rt.load_design("music-110").spec["pattern"]
         [1, 1, 0]
     """
+    if isinstance(source, str) and source in shipped_names():
+        return _shipped(source)
     if isinstance(source, Design):
         return source
     if not isinstance(source, str | os.PathLike):
         raise TypeError(f"a design must be a preset's name, a path or a Design, not {source!r}")
-    if isinstance(source, str) and source in shipped_names():
-        return _shipped(source)
     path = Path(source)
     if not path.suffix and len(path.parts) <= 1 and not path.is_file():
         refuse_foreign_name(path.name)

@@ -1,12 +1,12 @@
 """Which channels of an input to open, and which of those to use."""
 
 from collections.abc import Iterable
-from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
 
 from rtresample.common.errors import UsageError
+from rtresample.common.numbers import is_whole
 from rtresample.host.builtin.mix import Mix
 from rtresample.host.loading import Item
 from rtresample.live.devices import Device
@@ -23,7 +23,7 @@ class Pick(NamedTuple):
 
 def checked_pick(pick: int | Iterable[int]) -> list[int]:
     numbers = list(pick) if isinstance(pick, Iterable) else [pick]
-    if not numbers or not all(isinstance(n, Integral) and not isinstance(n, bool) and n >= 1 for n in numbers):
+    if not numbers or not all(is_whole(n) and n >= 1 for n in numbers):
         raise ValueError(f"pick must be a list of inputs, counted from 1, such as [2] or [3, 4], not {pick!r}")
     return [int(number) for number in numbers]
 

@@ -4,13 +4,13 @@ import asyncio
 import threading
 import warnings
 from collections.abc import Iterable, Iterator
-from numbers import Integral
 from typing import Self
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from rtresample.common.errors import SampleTypeError
+from rtresample.common.numbers import is_whole
 from rtresample.common.rates import Rate, checked_channels, exact_rate
 from rtresample.engine.quality import Quality
 from rtresample.host.builtin.mix import Mix
@@ -84,7 +84,7 @@ class Microphone(Endpoint):
         plugins: Item | Iterable[Item] = (),
         dtype: DTypeLike = "float32",
     ) -> None:
-        if isinstance(frames, bool) or not isinstance(frames, Integral) or frames < 1:
+        if not is_whole(frames) or frames < 1:
             raise ValueError(f"frames must be a whole number of 1 or more, not {frames!r}")
         self.frames: int = int(frames)
         self.dtype: np.dtype = np.dtype(dtype)

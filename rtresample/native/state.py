@@ -45,8 +45,12 @@ class State(Owner):
             self._floats[layout.floats[name]] = value
 
     def update(self, **fields: Any) -> None:
+        integers, places = self._integers, self._layout.integers
         for name, value in fields.items():
-            self[name] = value
+            if name in places:  # a call for each would be much of a short array's time
+                integers[places[name]] = value
+            else:
+                self[name] = value
 
     def __reduce__(self) -> Any:
         raise TypeError("machine code's state cannot be copied or pickled; make a new object where it is needed")

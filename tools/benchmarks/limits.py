@@ -36,7 +36,7 @@ def multiply_add(scale):
 def fft_flops(ratio: Fraction, frames: int) -> float:
     """The usual 5 N log2 N for each transform, and 8 for each weight. One transform holds two blocks, as if stereo."""
     route = fft_route(rt.load_design("high").spline, ratio, np.dtype("float32"))
-    shape = route.fft.plan(frames, 2).shape
+    shape = route.fft.cut(frames, 2).plan.shape
     sides = (shape.in_size, shape.in_branches), (shape.out_size, shape.out_branches)
     each = sum(5 * size * log2(size / branches) for size, branches in sides) + 8 * shape.out_size * shape.in_branches
     return each * frames / shape.out_hop
