@@ -31,7 +31,7 @@ def process(dtype: str) -> Callable[..., int]:
         needs = pointer(limiter.needs, np.float64)
         decibels, release = glide_at(limiter.glides, 0), glide_at(limiter.glides, 1)
         channels, length, mask = limiter.channels, limiter.length, limiter.mask
-        window, delay = limiter.window, limiter.delay
+        window, delay, is_true_peak = limiter.window, limiter.delay, limiter.true_peak
         now, head, tail, total, envelope = limiter.now, limiter.head, limiter.tail, limiter.total, limiter.envelope
         ceiling = keep = 0.0
         for frame in range(frames):
@@ -41,7 +41,7 @@ def process(dtype: str) -> Callable[..., int]:
             peak = ceiling
             for channel in range(channels):
                 sample = delayed[(now & mask) * channels + channel] = x[frame * channels + channel]
-                if limiter.true_peak:
+                if is_true_peak:
                     peak = max(peak, true_peak(limiter.taps, limiter.sums, channel, sample))
                 else:
                     peak = max(peak, abs(sample))

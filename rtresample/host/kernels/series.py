@@ -22,13 +22,14 @@ def process(dtype: str) -> Callable[..., int]:
     @subroutine
     def silence_non_finite(address: int, samples: int) -> int:
         x = pointer(address, real)
-        count = 0
-        for i in range(samples):
-            count += not abs(x[i]) < real(np.inf)
-        if count:
+        is_finite, count = True, 0
+        for i in range(samples):  # which is quicker than counting
+            is_finite &= abs(x[i]) < real(np.inf)
+        if not is_finite:
             for i in range(samples):
                 if not abs(x[i]) < real(np.inf):
                     x[i] = 0
+                    count += 1
         return count
 
     def run(state: Address, source: Address, frames: int, target: Address) -> int:
