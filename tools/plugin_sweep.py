@@ -182,6 +182,8 @@ def main() -> int:
     parser.add_argument("pattern", nargs="?", default="", help="run only plugins whose package or name matches this")
     parser.add_argument("--keep", type=Path, metavar="FILE", help="keep results here, and skip those that it has")
     args = parser.parse_args()
+    if missing := [name for name in PACKAGES if subprocess.run(["dpkg", "-L", name], capture_output=True).returncode]:
+        parser.error(f"first install Debian's {' '.join(missing)}")
     results = json.loads(args.keep.read_text()) if args.keep and args.keep.exists() else {}
     rt.Chain("lv2:ZamEQ2", RATE).flush()  # what is loaded now, no child loads again
     for package in PACKAGES:

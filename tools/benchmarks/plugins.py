@@ -1,5 +1,6 @@
 """Listing and finding plugins, as whole commands, against `lv2ls -n`, which lists only the LV2 plugins."""
 
+import shutil
 import statistics
 import subprocess
 import sys
@@ -17,6 +18,9 @@ def _output(*command: str) -> bytes:
 
 
 def run() -> None:
+    if not shutil.which(PEER[0]):
+        print(f"{PEER[0]} is not installed, so there is no comparison; Debian has it in lilv-utils.")
+        return
     ours, theirs = (len(_output(*command).splitlines()) for command in ((*OURS, "plugins"), PEER))
     print(f"{ours} plugins, of which {theirs} are LV2.\n")
     print("| from the cache | seconds | share of `lv2ls -n` |\n|---|---|---|")
