@@ -4,7 +4,7 @@ import re
 from fractions import Fraction
 from numbers import Integral, Real
 
-from rtresample.common.numbers import is_whole
+from rtresample.common.integers import is_whole
 
 MAX_RATE = 10_000_000
 MAX_RATIO = 1024

@@ -4,7 +4,7 @@ from math import prod
 
 import numpy as np
 
-from rtresample.common.numbers import is_whole
+from rtresample.common.integers import is_whole
 from rtresample.common.rates import MAX_CHANNELS
 from rtresample.engine.arrays import c_ordered, real_type
 

@@ -54,9 +54,9 @@ class OverlapSave:
         return 2 * self._lanes // group * shape.out_hop
 
     def _cheapest_cut(self, out_frames: int, group: int, signals: int = 1) -> Cut:
-        """Two blocks share a transform, and with it their rounding errors. So a signal takes whole pairs."""
         least, pairs_in_batch = inf, self._lanes // group
         for cost, shape in self._shapes:
+            # Two blocks share a transform, and with it their rounding errors. So a signal takes whole pairs.
             pairs = -(-out_frames // (2 * shape.out_hop))
             batches = -(-signals * pairs // pairs_in_batch)  # the end of one signal shares a batch with the next
             if cost * batches < least:
@@ -79,7 +79,7 @@ def fft_job(plan: FftPlan, x: np.ndarray, y: np.ndarray, group: int, blocks: int
     """
     job = kept().get("job")
     if job is None or job["plan"] is not plan.state:
-        job = _job_for(plan, job)
+        job = kept()["job"] = _job_for(plan, kept().pop("job", None))  # so that one left half set is not kept
     (_, in_frames, in_channels), (signals, out_frames, out_channels) = x.shape, y.shape
     job.update(
         signals=signals,
@@ -102,7 +102,7 @@ def _job_for(plan: FftPlan, job: State | None) -> State:
     shape, cell_bytes = plan.shape, 2 * target.vector_bytes()
     cells, staging = plan.cells * cell_bytes, max(shape.in_size, shape.out_hop) * cell_bytes
     if job is None or len(job["cells"]) < cells or len(job["staging"]) < staging:
-        job = kept()["job"] = State(
+        job = State(
             FFT_JOB,
             rows=scratch("rows", 2 * cell_bytes),  # an address for each float32 of a cell
             cells=scratch("cells", cells),

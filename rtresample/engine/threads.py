@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from rtresample.common.cores import usable_cores
+from rtresample.common.integers import is_whole
 from rtresample.common.locks import importing
-from rtresample.common.numbers import is_whole
 from rtresample.native.memory import aligned_zeros
 
 _MAX_WORKERS = 256

@@ -54,7 +54,7 @@ class TwoStage:
 
         def run(first: int, last: int) -> bool:
             middle = scratch("middle", batch * group * np.dtype(inner).itemsize).view(inner).reshape(1, batch, group)
-            filtering = fft_job(plan, x, middle, group, batch // plan.shape.out_hop, 0, 0)
+            filtering = fft_job(plan, x, middle, group, batch // plan.shape.out_hop, start=0, early=0)
             reading = State(
                 INTERPOLATION,
                 table=interpolator.polynomials(inner),

@@ -1,8 +1,8 @@
 """Open audio of any format, judged by its content."""
 
 from rtresample.common.errors import UsageError
+from rtresample.common.integers import is_whole
 from rtresample.common.locks import importing
-from rtresample.common.numbers import is_whole
 from rtresample.files.base_reader import Reader
 from rtresample.files.codecs.hints import DecoderHints
 from rtresample.files.containers.aiff import AiffReader

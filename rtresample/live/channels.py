@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rtresample.common.errors import UsageError
-from rtresample.common.numbers import is_whole
+from rtresample.common.integers import is_whole
 from rtresample.host.builtin.mix import Mix
 from rtresample.host.loading import Item
 from rtresample.live.devices import Device

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from rtresample.common.errors import SampleTypeError
-from rtresample.common.numbers import is_whole
+from rtresample.common.integers import is_whole
 from rtresample.common.rates import Rate, checked_channels, exact_rate
 from rtresample.engine.quality import Quality
 from rtresample.host.builtin.mix import Mix

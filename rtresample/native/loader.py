@@ -18,13 +18,7 @@ FLOATS = "float32", "float64"
 _Options = ParamSpec("_Options")
 
 
-class _Pointer:
-    """ctypes asks this for each pointer argument, and holds the argument until the call is over."""
-
-    from_param = staticmethod(c_pointer)
-
-
-_C_TYPES: dict[str, Any] = {"p": _Pointer, "i": ctypes.c_int64, "d": ctypes.c_double, "v": None}
+_C_TYPES: dict[str, Any] = {"p": ctypes.c_void_p, "i": ctypes.c_int64, "d": ctypes.c_double, "v": None}
 
 
 class Kernel(Owner):
@@ -35,7 +29,17 @@ class Kernel(Owner):
 
     def __init__(self, address: int, signature: str) -> None:
         self.address = address
-        self.call: Any = ctypes.CFUNCTYPE(*(_C_TYPES[letter] for letter in signature))(address)
+        function = ctypes.CFUNCTYPE(*(_C_TYPES[letter] for letter in signature))(address)
+        pointers = [place for place, letter in enumerate(signature[1:]) if letter == "p"]
+
+        def call(*arguments: Any) -> Any:
+            # Not in a `from_param`, where ctypes would turn a Ctrl-C into an error of its own.
+            values = list(arguments)  # `arguments` keeps their owners alive
+            for place in pointers:
+                values[place] = c_pointer(values[place])
+            return function(*values)
+
+        self.call: Any = call
 
 
 listed: list[Variant] = []  # by the `entries.py` files that have been imported

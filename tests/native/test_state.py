@@ -44,7 +44,7 @@ def test_a_wrong_field_is_refused(fields, error):
 
 
 def test_a_kernel_takes_no_number_for_a_pointer():
-    with pytest.raises(Exception, match="owns its memory"):
+    with pytest.raises(TypeError, match="owns its memory"):
         entries.set_ratio().call(4096, 1.0, 0)
 
 

@@ -1,7 +1,9 @@
 """Races, each in fresh processes with no warm-up. Only public calls are used, and freed memory is overwritten."""
 
 import signal
+import sys
 from concurrent.futures import ThreadPoolExecutor
+from itertools import count
 
 import numpy as np
 import pytest
@@ -181,3 +183,29 @@ results = [jobs(x) for _ in range(5)]
 signal.signal(signal.SIGALRM, signal.SIG_IGN)
 assert len(handled) > 1 and all(all(map(np.array_equal, result, serial)) for result in results)
 """)
+
+
+def test_ctrl_c_at_any_line_stays_one_and_leaves_later_calls_right():
+    """Two lengths take two plans, between which a thread's job changes."""
+    short, long = (np.random.default_rng(0).standard_normal(frames, np.float32) for frames in (300, 30_000))
+    expected = rt.resample(long, 48000, 16000)
+    rt.resample(short, 48000, 16000)
+
+    def trace(frame, event, _):
+        if event == "line" and next(lines) == last:
+            raise KeyboardInterrupt
+        return trace
+
+    last = 0
+    while True:
+        np.testing.assert_array_equal(rt.resample(long, 48000, 16000), expected)
+        lines, tracer = count(), sys.gettrace()
+        try:
+            sys.settrace(trace)
+            rt.resample(short, 48000, 16000)
+            break
+        except KeyboardInterrupt:
+            last += 1
+        finally:
+            sys.settrace(tracer)
+    assert last > 50

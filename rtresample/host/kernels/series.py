@@ -23,7 +23,7 @@ def process(dtype: str) -> Callable[..., int]:
     def silence_non_finite(address: int, samples: int) -> int:
         x = pointer(address, real)
         is_finite, count = True, 0
-        for i in range(samples):  # which is quicker than counting
+        for i in range(samples):  # a plain test vectorises better than a count
             is_finite &= abs(x[i]) < real(np.inf)
         if not is_finite:
             for i in range(samples):

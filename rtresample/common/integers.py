@@ -1,4 +1,4 @@
-"""Checks on the numbers that users pass."""
+"""Checks on the integers that users pass."""
 
 from numbers import Integral
 
