@@ -71,19 +71,29 @@ def test_a_seek_finds_any_frame_without_decoding_all_before(long):
             assert is_ours_alone(reader) and not reader.warnings
 
 
-@pytest.mark.parametrize("lengths", [(400_000, 400_000), (400_000,) * 8, (900_000, 50_000), (300_000, 900_000)])
-def test_a_seek_in_joined_files_stays_in_the_first(tmp_path, lengths):
+@pytest.mark.parametrize(
+    "lengths, silence",
+    [
+        *product([(400_000, 400_000), (400_000,) * 8, (900_000, 50_000), (500_000, 900_000)], [0]),
+        *product([(1_500_000, 1_400_000)], [1_420_000, 1_499_000]),
+    ],
+)
+def test_joined_files_are_read_in_turn_and_a_seek_stays_in_the_first(tmp_path, lengths, silence):
     parts = [noise(frames, 2, seed) for seed, frames in enumerate(lengths)]
+    parts[0][len(parts[0]) - silence :] = 0
     data = b"".join(made(tmp_path / "x.flac", part).read_bytes() for part in parts)
     for start in lengths[0] // 2, lengths[0] - 2000:
         with open_reader(io.BytesIO(data)) as reader:
             reader.skip(start)
             np.testing.assert_array_equal(reader.read(1000), parts[0][start : start + 1000] / 32768)
+    samples, reader = read(io.BytesIO(data))
+    assert reader.warnings
+    np.testing.assert_array_equal(samples, np.concatenate(parts) / 32768)
 
 
 def test_tags_around_the_file_are_passed_over(long):
     data, x = long
-    samples, reader = read(io.BytesIO(b"ID3\4\0\0\0\0\0\x0a" + bytes(10) + data + b"TAG".ljust(128)))
+    samples, reader = read(io.BytesIO(b"ID3\4\0\0\0\0\0\x0a" + bytes(10) + data + b"TAG\xff\xf8".ljust(128)))
     assert is_ours_alone(reader) and not reader.warnings
     np.testing.assert_array_equal(samples, x)
 
@@ -120,13 +130,19 @@ def test_packets_that_differ_from_the_header_are_read_as_from_a_pipe(change, fir
         rate, channels, bits, number = (usual | change if k >= first_changed else usual).values()
         data += packet(rng, x[256 * k :][:256, :channels], k + number, rate, bits, states_all=True)
     (samples, reader), (expected, piped) = read(io.BytesIO(data)), read(Unseekable(data))
-    assert not is_ours_alone(reader) and reader.rate == piped.rate and bool(reader.warnings) == bool(piped.warnings)
+    assert not is_ours_alone(reader) and reader.rate == piped.rate and (reader.warnings or not piped.warnings)
     np.testing.assert_array_equal(samples, expected)
 
 
-def test_samples_past_the_depth_are_left_to_ffmpeg():
+def test_samples_past_the_depth_are_warned_of():
     rng, x = np.random.default_rng(3), noise(512, 2).astype(np.int64)
     x[300] = 40_000, 20_000  # whose mean and difference still fit their fields
     data = header(x, 44100, 16, 256, 256) + packet(rng, x[:256], 0, 44100, 16)
     reader = read(io.BytesIO(data + packet(rng, x[256:], 1, 44100, 16, states_all=True)))[1]
-    assert type(reader).__name__ == "FlacReader" and not is_ours_alone(reader)
+    assert len(reader.warnings) == 1 and "from 0.006 s on" in reader.warnings[0]
+
+
+def test_a_repeated_packet_is_warned_of():
+    rng, x = np.random.default_rng(0), noise(24 * 256, 2).astype(np.int64)
+    packets = [packet(rng, part, k, 44100, 16, states_all=True) for k, part in enumerate(np.split(x, 24))]
+    assert read(io.BytesIO(header(x, 44100, 16, 256, 256) + b"".join(packets[:13] + packets[12:])))[1].warnings

@@ -44,6 +44,7 @@ def test_parts_equal_the_whole(long):
             position += reader.skip(passed)
             np.testing.assert_array_equal(part := reader.read(3000), whole[position : position + 3000])
             position += len(part)
+            assert is_in_bulk(reader) == (position < 400_000)  # FFmpeg seeks
     assert position == len(whole) and not reader.warnings
 
 

@@ -17,10 +17,18 @@ class FlacReader(QuickReader):
     format = codec = "flac"
 
     def __init__(self, source: ByteSource, hints: DecoderHints, info: StreamInfo, stream: FlacStream) -> None:
-        super().__init__(source, hints)
+        # FFmpeg would seek by the packets' numbers, which may be just what made us hand over.
+        super().__init__(source, hints._replace(may_seek=False))
         self._describe(info.rate, info.channels, str(info.bits))
         self.expected_frames = self._length = info.frames
         self._stream = stream
+
+    def adopt_warnings(self, inner: Reader) -> None:
+        super().adopt_warnings(inner)
+        stop = self._stream.position
+        has_only_tags_left = stop >= self._length and stop == self._position
+        if not (self.warnings or has_only_tags_left):  # FFmpeg passes some faults in silence
+            self.warn(f"damaged or irregular from {stop / self.rate:.3f} s on; some audio may be wrong")
 
     def _decode(self, frames: int, dtype: np.dtype) -> np.ndarray:
         return self._stream.read(frames).astype(dtype, copy=False)

@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rtresample.files.codecs.mp3_frames import id3_size
+from rtresample.files.codecs.mp3_frames import id3_size, is_id3v1
 from rtresample.files.kernels import entries
 from rtresample.files.kernels.layout import ANYWHERE, FLAC, MOST_ORDER, PLANE, SPARE_BYTES
 from rtresample.files.source import ByteSource
 from rtresample.native.state import State
 
 _SYNC = re.compile(rb"\xff[\xf8\xf9]")
+_FILE_START = re.compile(rb"fLaC[\0\x80]\0\0\x22")
 _STREAM_INFO = struct.Struct(">4sB5xH6xQ")
 _MOST_METADATA_BLOCKS = 10_000
 _LOAD_BYTES = 1 << 18
@@ -75,6 +76,11 @@ class FlacStream:
         self._usual_packet_bytes = info.block * info.channels * info.bits // 8 + 100
         self._load(info.start, _LOAD_BYTES)
 
+    @property
+    def position(self) -> int:
+        """The next frame."""
+        return int(self._state["position"])
+
     def start(self) -> bool:
         """Call it first. False unless the first packet is sound, and has the number 0."""
         state = self._state
@@ -98,7 +104,7 @@ class FlacStream:
         """Whether what is left is at most a small tag."""
         self._source.seek(self._start + self._state["offset"])
         rest = self._source.read(_MOST_TAG_BYTES + 1)
-        return len(rest) <= _MOST_TAG_BYTES and not _SYNC.search(rest)
+        return is_id3v1(rest) or (len(rest) <= _MOST_TAG_BYTES and not _SYNC.search(rest))
 
     def seek(self, frame: int) -> int:
         """Go to a packet shortly before `frame`, or else to the first. Returns its frame."""
@@ -118,6 +124,9 @@ class FlacStream:
         self._state.update(data=data, size=self._source.read_into(data[:count].data), offset=0)
         self._start, self._is_all_loaded = start, start + count >= self._size or self._state["size"] < count
 
+    def _loaded(self) -> memoryview:
+        return memoryview(self._state["data"])[: self._state["size"]]
+
     def _load_more(self) -> bool:
         """From the next packet on. False if the lack of data cannot be what stopped the kernel."""
         offset, size = self._state["offset"], self._state["size"]
@@ -126,14 +135,25 @@ class FlacStream:
         self._load(self._start + offset, max(2 * (size - offset), _LOAD_BYTES, 8 * self._usual_packet_bytes))
         return True
 
-    def _packet_before(self, frame: int) -> _Packet | None:
-        """By bisection. None if the numbers do not rise, as in files that were joined."""
-        start, near = self._info.start, 2 * self._usual_packet_bytes
-        bytes_surveyed = range(start, self._size - near, max((self._size - start) // _SURVEY_PARTS, near))
-        packets = [packet for packet in map(self._packet_from, bytes_surveyed) if packet]
+    def _survey(self) -> list[_Packet]:
+        """Packets from all over the file; or none, unless their numbers rise, which those of joined files do not."""
+        start, size = self._info.start, self._size - self._info.start
+        self._load(start, _LOAD_BYTES)
+        if _FILE_START.search(self._loaded()):
+            return []
+        step = max(size // _SURVEY_PARTS, _LOAD_BYTES)
+        # A first file that is mostly silent may end early.
+        offsets = [0, *(_LOAD_BYTES << k for k in range((step // _LOAD_BYTES).bit_length())), *range(step, size, step)]
+        packets = sorted({packet for offset in offsets if (packet := self._packet_from(start + offset))})
         frames = [packet.frame for packet in packets]
-        if frames[:1] != [0] or frames != sorted(set(frames)) or frames[-1] >= self._info.frames:
+        is_rising = frames[:1] == [0] and frames == sorted(set(frames)) and frames[-1] < self._info.frames
+        return packets if is_rising else []
+
+    def _packet_before(self, frame: int) -> _Packet | None:
+        """By bisection. None if the packets' numbers cannot be trusted."""
+        if not (packets := self._survey()):
             return None
+        near = 2 * self._usual_packet_bytes
         low = max(packet for packet in packets if packet.frame <= frame)
         high = min((packet for packet in packets if packet > low), default=_Packet(self._size, self._info.frames))
         while high.byte - low.byte > 2 * near:
@@ -153,7 +173,7 @@ class FlacStream:
         """The first sound one that starts near."""
         self._load(byte, 2 * self._usual_packet_bytes)
         state, target = self._state, np.empty(self._info.channels, np.float32)
-        for match in islice(_SYNC.finditer(state["data"].data[: state["size"]]), _MOST_FALSE_SYNCS):
+        for match in islice(_SYNC.finditer(self._loaded()), _MOST_FALSE_SYNCS):
             state.update(offset=match.start(), position=ANYWHERE, count=0)
             if self._decode(state, target, 1):
                 return _Packet(byte + match.start(), state["first"])

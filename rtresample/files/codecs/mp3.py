@@ -10,7 +10,7 @@ import numpy as np
 from rtresample.files.base_reader import Reader
 from rtresample.files.codecs.ffmpeg_log import FfmpegLog
 from rtresample.files.codecs.hints import DecoderHints
-from rtresample.files.codecs.mp3_frames import ID3V1_BYTES, XingHeader, packet_size, whole_packets
+from rtresample.files.codecs.mp3_frames import ID3V1_BYTES, XingHeader, is_id3v1, packet_size, whole_packets
 from rtresample.files.codecs.pieces import samples_of
 from rtresample.files.codecs.quick_reader import QuickReader
 from rtresample.files.codecs.seeking import NEAREST_SEEK_SECONDS
@@ -97,9 +97,12 @@ def open_mp3(source: ByteSource, xing: XingHeader, hints: DecoderHints) -> Reade
     """None unless the file has the size that its header states, and starts well."""
     if not (source.size and xing.end and xing.frames and xing.delay is not None and hints.metadata):
         return None
+    source.seek(xing.end)
+    if source.size != xing.end and not is_id3v1(source.peek(ID3V1_BYTES + 1)):
+        return None
     source.seek(xing.start)
     own_size = packet_size(source.peek(4))
-    if not own_size or xing.start + own_size >= xing.end or source.size - xing.end not in (0, ID3V1_BYTES):
+    if not own_size or xing.start + own_size >= xing.end:
         return None
     source.skip(own_size)
     packets = Mp3Packets(source, xing.end)

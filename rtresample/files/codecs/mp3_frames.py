@@ -39,6 +39,10 @@ def id3_size(head: bytes) -> int:
     return size + (20 if head[5] & 16 else 10)  # which flags a footer
 
 
+def is_id3v1(data: bytes) -> bool:
+    return len(data) == ID3V1_BYTES and data.startswith(b"TAG")
+
+
 def is_mpeg_audio(head: bytes) -> bool:
     """By MPEG's sync bits, and a layer, which AAC lacks."""
     return len(head) > 1 and head[0] == 0xFF and head[1] & 0xE0 == 0xE0 and bool(head[1] & 6)
