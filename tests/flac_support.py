@@ -100,7 +100,7 @@ def packet(rng, x, number, rate, bits, counts_frames=False, states_all=False):
     count_code, count_bits = counts[rng.integers(len(counts))]
     rate_code, rate_bits = rates[rng.integers(len(rates))]
     codes = field(count_code, 4) + field(rate_code, 4) + field(coupling, 4)
-    codes += field({8: 1, 16: 4, 24: 6}[bits] * (states_all or rng.integers(2)), 3) + "0"
+    codes += field({8: 1, 12: 2, 16: 4, 20: 5, 24: 6}.get(bits, 0) * (states_all or rng.integers(2)), 3) + "0"
     data = packed(field(0xFFF8 + counts_frames, 16) + codes + coded_number(number) + count_bits + rate_bits)
     data += crc(data, 0x07, 8)
     data += packed("".join(channel(rng, plane, bits + (k == side)) for k, plane in enumerate(planes)))
@@ -110,7 +110,7 @@ def packet(rng, x, number, rate, bits, counts_frames=False, states_all=False):
 def header(x, rate, bits, least_block, block):
     fields = field(least_block, 16) + field(block, 16) + field(0, 48) + field(rate, 20)
     fields += field(x.shape[1] - 1, 3) + field(bits - 1, 5) + field(len(x), 36)
-    samples = np.ascontiguousarray(x, "<i4").view(np.uint8).reshape(-1, 4)[:, : bits // 8]
+    samples = np.ascontiguousarray(x, "<i4").view(np.uint8).reshape(-1, 4)[:, : (bits + 7) // 8]
     return b"fLaC\x80\0\0\x22" + packed(fields) + hashlib.md5(samples.tobytes()).digest()
 
 

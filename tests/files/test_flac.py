@@ -8,6 +8,7 @@ import pytest
 import soundfile
 from files_support import Unseekable, made, noise, read, save, tool
 from flac_support import header, packet, random_flac
+from mutagen.apev2 import APEv2
 
 from rtresample.files.reader import open_reader
 
@@ -91,11 +92,38 @@ def test_joined_files_are_read_in_turn_and_a_seek_stays_in_the_first(tmp_path, l
     np.testing.assert_array_equal(samples, np.concatenate(parts) / 32768)
 
 
-def test_tags_around_the_file_are_passed_over(long):
+@pytest.mark.parametrize("bits", [16, 32])
+def test_a_seek_stays_in_the_first_file_though_numbers_rise_across_a_silent_join(tmp_path, bits):
+    parts, data = [np.zeros((frames, 2), np.int16) for frames in (1_800_000, 1_000_000)], b""
+    parts[0][:90_000], parts[1][130_000:] = noise(90_000, 2), noise(870_000, 2)
+    for part in parts:
+        soundfile.write(source := tmp_path / "x.wav", part, 44100, f"PCM_{bits}", format="WAVEX")
+        data += tool("flac", "--stdout", source)
+    with open_reader(io.BytesIO(data)) as reader:
+        assert reader.skip(800_000) == 800_000 and not reader.read(1000).any()
+
+
+@pytest.mark.parametrize("lyrics, id3v1", [(0, True), (100, False), (90_000, False), (90_000, True)])
+def test_tags_around_the_file_are_passed_over(long, tmp_path, lyrics, id3v1):
     data, x = long
-    samples, reader = read(io.BytesIO(b"ID3\4\0\0\0\0\0\x0a" + bytes(10) + data + b"TAG\xff\xf8".ljust(128)))
+    path = save(tmp_path / "x.flac", b"ID3\4\0\0\0\0\0\x0a" + bytes(10) + data)
+    if lyrics:
+        (tag := APEv2())["Lyrics"] = b"\xff\xf8" * lyrics
+        tag.save(path)
+    samples, reader = read(io.BytesIO(path.read_bytes() + id3v1 * b"TAG\xff\xf8".ljust(128)))
     assert is_ours_alone(reader) and not reader.warnings
     np.testing.assert_array_equal(samples, x)
+
+
+@pytest.mark.parametrize("bits", [9, 12, 15, 20, 23])
+def test_every_depth(tmp_path, bits):
+    rng = np.random.default_rng(bits)
+    x = rng.integers(-(2 ** (bits - 1)), 2 ** (bits - 1), (1024, 2))
+    packets = (packet(rng, part, k, 44100, bits) for k, part in enumerate(np.split(x, 4)))
+    tool("flac", "--test", path := save(tmp_path / "x.flac", header(x, 44100, bits, 256, 256) + b"".join(packets)))
+    samples, reader = read(path)
+    assert is_ours_alone(reader) and reader.bits == read(Unseekable(path.read_bytes()))[1].bits
+    np.testing.assert_array_equal(samples, x / 2 ** (bits - 1))
 
 
 def test_damage_is_never_silent_and_spares_the_rest(long):

@@ -10,12 +10,13 @@ from rtresample.files.codecs import mp3_frames, ogg_pages
 from rtresample.files.codecs.hints import DecoderHints
 from rtresample.files.codecs.joined import JoinedReader
 from rtresample.files.codecs.stated_size import HEAD_BYTES, stated_size
+from rtresample.files.codecs.trailing_tags import ID3V1_BYTES
 from rtresample.files.containers.chunked_reader import ChunkedReader
 from rtresample.files.metadata import Metadata
 from rtresample.files.source import ByteSource, ByteSourceFile
 from rtresample.files.speakers import SIDE_MASKS
 
-_APE_FOOTER_REACH = 32 + mp3_frames.ID3V1_BYTES  # which may follow it
+_APE_FOOTER_REACH = 32 + ID3V1_BYTES  # which may follow it
 _MP3_IN_WAV = (b"\x50\x00", b"\x55\x00")
 
 
@@ -36,7 +37,7 @@ def open_compressed(source: ByteSource, container: ChunkedReader | None, hints: 
         return _open(source, hints)
     is_cut_short = source.size < stated_size(source.peek(HEAD_BYTES))
     hints, is_flac = _with_tags(source, hints)
-    reader = (is_flac and _open_flac(source, hints)) or _open(source, hints)
+    reader = _open_flac(source, hints) if is_flac else _open(source, hints)
     if is_cut_short:
         reader.warn("cut short: it is smaller than its header states")
     return reader
@@ -57,11 +58,12 @@ def _open(source: ByteSource, hints: DecoderHints, suits_sndfile: bool = False) 
     return FfmpegReader(source, hints)
 
 
-def _open_flac(source: ByteSource, hints: DecoderHints) -> Reader | None:
+def _open_flac(source: ByteSource, hints: DecoderHints) -> Reader:
     with importing:
         from rtresample.files.codecs.flac import open_flac
 
-    return open_flac(source, hints)
+    hints = hints._replace(may_seek=False)  # FFmpeg trusts the packets' numbers, which start again in a joined file
+    return open_flac(source, hints) or _open(source, hints)
 
 
 def _open_ogg(source: ByteSource, hints: DecoderHints) -> Reader:

@@ -1,5 +1,7 @@
 """Ordinary FLAC files."""
 
+from math import ceil
+
 import numpy as np
 
 from rtresample.files.base_reader import Reader
@@ -17,17 +19,16 @@ class FlacReader(QuickReader):
     format = codec = "flac"
 
     def __init__(self, source: ByteSource, hints: DecoderHints, info: StreamInfo, stream: FlacStream) -> None:
-        # FFmpeg would seek by the packets' numbers, which may be just what made us hand over.
-        super().__init__(source, hints._replace(may_seek=False))
-        self._describe(info.rate, info.channels, str(info.bits))
+        super().__init__(source, hints)
+        self._describe(info.rate, info.channels, str(8 * ceil(info.bits / 8)))
         self.expected_frames = self._length = info.frames
         self._stream = stream
 
     def adopt_warnings(self, inner: Reader) -> None:
         super().adopt_warnings(inner)
         stop = self._stream.position
-        has_only_tags_left = stop >= self._length and stop == self._position
-        if not (self.warnings or has_only_tags_left):  # FFmpeg passes some faults in silence
+        is_whole = stop >= self._length and stop == self._position
+        if not (self.warnings or is_whole):  # FFmpeg passes some faults in silence
             self.warn(f"damaged or irregular from {stop / self.rate:.3f} s on; some audio may be wrong")
 
     def _decode(self, frames: int, dtype: np.dtype) -> np.ndarray:
@@ -42,9 +43,9 @@ class FlacReader(QuickReader):
 
 
 def open_flac(source: ByteSource, hints: DecoderHints) -> Reader | None:
-    """None unless the file has a usual depth, states its length, and starts as its header says."""
+    """None unless the file has 8 to 24 bits, states its length, and starts as its header says."""
     info = stream_info(source)
-    if info is None or info.bits not in (8, 16, 24) or not info.frames:
+    if info is None or not 8 <= info.bits <= 24 or not info.frames:
         return None
     stream = FlacStream(source, info)
     return FlacReader(source, hints, info, stream) if stream.start() else None

@@ -2,12 +2,14 @@
 
 import re
 import struct
+from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from rtresample.files.codecs.mp3_frames import id3_size, is_id3v1
+from rtresample.files.codecs.mp3_frames import id3_size
+from rtresample.files.codecs.trailing_tags import start_of_tags
 from rtresample.files.kernels import entries
 from rtresample.files.kernels.layout import ANYWHERE, FLAC, MOST_ORDER, PLANE, SPARE_BYTES
 from rtresample.files.source import ByteSource
@@ -19,13 +21,13 @@ _STREAM_INFO = struct.Struct(">4sB5xH6xQ")
 _MOST_METADATA_BLOCKS = 10_000
 _LOAD_BYTES = 1 << 18
 _MOST_PACKET_BYTES = 1 << 21  # FLAC's largest, of 8 channels of 24 bits, takes 1.5 MB uncompressed
-_MOST_TAG_BYTES = 1 << 13
+_MOST_PADDING_BYTES = 1 << 13
 _MOST_FALSE_SYNCS = 100
 _SURVEY_PARTS = 8
 
 
 class StreamInfo(NamedTuple):
-    """`start` is the byte of the first packet, and `block` the most frames in one."""
+    """The packets lie between the bytes `start` and `end`, and `block` is the most frames in one."""
 
     rate: int
     channels: int
@@ -33,6 +35,7 @@ class StreamInfo(NamedTuple):
     frames: int
     block: int
     start: int
+    end: int
 
 
 class _Packet(NamedTuple):
@@ -55,14 +58,15 @@ def stream_info(source: ByteSource) -> StreamInfo | None:
         if not header or header[0] & 128:  # which marks the last
             break
     rate, channels, bits = fields >> 44, (fields >> 41 & 7) + 1, (fields >> 36 & 31) + 1
-    return StreamInfo(rate, channels, bits, fields % 2**36, block, source.position)
+    start = source.position
+    return StreamInfo(rate, channels, bits, fields % 2**36, block, start, start_of_tags(source))
 
 
 class FlacStream:
     """Needs a source that can seek, and up to 24 bits."""
 
     def __init__(self, source: ByteSource, info: StreamInfo) -> None:
-        self._source, self._info, self._size = source, info, source.size or 0
+        self._source, self._info = source, info
         self._decode = entries.decode_flac().call
         self._state = State(
             FLAC,
@@ -101,10 +105,10 @@ class FlacStream:
         return block[:done]
 
     def is_at_end(self) -> bool:
-        """Whether what is left is at most a small tag."""
-        self._source.seek(self._start + self._state["offset"])
-        rest = self._source.read(_MOST_TAG_BYTES + 1)
-        return is_id3v1(rest) or (len(rest) <= _MOST_TAG_BYTES and not _SYNC.search(rest))
+        """Whether what is left is at most a little padding."""
+        self._source.seek(byte := self._start + self._state["offset"])
+        left = self._info.end - byte
+        return left <= _MOST_PADDING_BYTES and not _SYNC.search(self._source.read(left))
 
     def seek(self, frame: int) -> int:
         """Go to a packet shortly before `frame`, or else to the first. Returns its frame."""
@@ -118,11 +122,11 @@ class FlacStream:
         self._state.update(offset=0, position=packet.frame, count=0)
 
     def _load(self, start: int, count: int) -> None:
-        count = max(min(count, self._size - start), 0)
+        count = max(min(count, self._info.end - start), 0)
         data = np.empty(count + SPARE_BYTES, np.uint8)
         self._source.seek(start)
         self._state.update(data=data, size=self._source.read_into(data[:count].data), offset=0)
-        self._start, self._is_all_loaded = start, start + count >= self._size or self._state["size"] < count
+        self._start, self._is_all_loaded = start, start + count >= self._info.end or self._state["size"] < count
 
     def _loaded(self) -> memoryview:
         return memoryview(self._state["data"])[: self._state["size"]]
@@ -136,10 +140,13 @@ class FlacStream:
         return True
 
     def _survey(self) -> list[_Packet]:
-        """Packets from all over the file; or none, unless their numbers rise, which those of joined files do not."""
-        start, size = self._info.start, self._size - self._info.start
+        """Packets from all over the file; or none, if their numbers show that it is cut or joined.
+
+        Only reading every byte would be certain: files of equal length, with long silences at the join, can pass.
+        """
+        start, size = self._info.start, self._info.end - self._info.start
         self._load(start, _LOAD_BYTES)
-        if _FILE_START.search(self._loaded()):
+        if _FILE_START.search(self._loaded()) or not self._ends_as_stated():
             return []
         step = max(size // _SURVEY_PARTS, _LOAD_BYTES)
         # A first file that is mostly silent may end early.
@@ -155,7 +162,7 @@ class FlacStream:
             return None
         near = 2 * self._usual_packet_bytes
         low = max(packet for packet in packets if packet.frame <= frame)
-        high = min((packet for packet in packets if packet > low), default=_Packet(self._size, self._info.frames))
+        high = min((packet for packet in packets if packet > low), default=_Packet(self._info.end, self._info.frames))
         while high.byte - low.byte > 2 * near:
             middle = (low.byte + high.byte) // 2
             packet = self._packet_from(middle)
@@ -169,12 +176,21 @@ class FlacStream:
                 high = _Packet(middle, packet.frame)
         return low
 
+    def _ends_as_stated(self) -> bool:
+        count = 2 * self._usual_packet_bytes + _MOST_PADDING_BYTES
+        self._load(max(self._info.end - count, self._info.start), count)
+        last = self._first_sound(reversed([*_SYNC.finditer(self._loaded())]))
+        return last is not None and last.frame + self._state["count"] == self._info.frames
+
     def _packet_from(self, byte: int) -> _Packet | None:
         """The first sound one that starts near."""
         self._load(byte, 2 * self._usual_packet_bytes)
+        return self._first_sound(_SYNC.finditer(self._loaded()))
+
+    def _first_sound(self, syncs: Iterator[re.Match[bytes]]) -> _Packet | None:
         state, target = self._state, np.empty(self._info.channels, np.float32)
-        for match in islice(_SYNC.finditer(self._loaded()), _MOST_FALSE_SYNCS):
-            state.update(offset=match.start(), position=ANYWHERE, count=0)
+        for sync in islice(syncs, _MOST_FALSE_SYNCS):
+            state.update(offset=sync.start(), position=ANYWHERE, count=0)
             if self._decode(state, target, 1):
-                return _Packet(byte + match.start(), state["first"])
+                return _Packet(self._start + sync.start(), state["first"])
         return None

@@ -10,10 +10,11 @@ import numpy as np
 from rtresample.files.base_reader import Reader
 from rtresample.files.codecs.ffmpeg_log import FfmpegLog
 from rtresample.files.codecs.hints import DecoderHints
-from rtresample.files.codecs.mp3_frames import ID3V1_BYTES, XingHeader, is_id3v1, packet_size, whole_packets
+from rtresample.files.codecs.mp3_frames import XingHeader, packet_size, whole_packets
 from rtresample.files.codecs.pieces import samples_of
 from rtresample.files.codecs.quick_reader import QuickReader
 from rtresample.files.codecs.seeking import NEAREST_SEEK_SECONDS
+from rtresample.files.codecs.trailing_tags import start_of_tags
 from rtresample.files.source import ByteSource
 
 _STEP = 1 << 15  # bytes, whose samples still fit the cache
@@ -97,8 +98,7 @@ def open_mp3(source: ByteSource, xing: XingHeader, hints: DecoderHints) -> Reade
     """None unless the file has the size that its header states, and starts well."""
     if not (source.size and xing.end and xing.frames and xing.delay is not None and hints.metadata):
         return None
-    source.seek(xing.end)
-    if source.size != xing.end and not is_id3v1(source.peek(ID3V1_BYTES + 1)):
+    if start_of_tags(source) != xing.end:
         return None
     source.seek(xing.start)
     own_size = packet_size(source.peek(4))

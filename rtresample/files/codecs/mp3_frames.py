@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
+from rtresample.files.codecs.trailing_tags import ID3V1_BYTES
 from rtresample.files.source import ByteSource
 
-ID3V1_BYTES = 128
 _STEP = 1 << 16
 _XING_REACH = 4 + 32 + 120 + 24
 _LONGEST_TAG = 1 << 26
@@ -37,10 +37,6 @@ def id3_size(head: bytes) -> int:
     for byte in head[6:10]:  # seven bits in each
         size = 128 * size + byte % 128
     return size + (20 if head[5] & 16 else 10)  # which flags a footer
-
-
-def is_id3v1(data: bytes) -> bool:
-    return len(data) == ID3V1_BYTES and data.startswith(b"TAG")
 
 
 def is_mpeg_audio(head: bytes) -> bool:
