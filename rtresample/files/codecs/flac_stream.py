@@ -1,4 +1,4 @@
-"""The packets of a FLAC file, through our kernel. It takes about half the time of libsndfile or FFmpeg."""
+"""The packets of a FLAC file, through our kernel. It takes little over half of libsndfile's time."""
 
 import re
 import struct
