@@ -92,13 +92,16 @@ def test_joined_files_are_read_in_turn_and_a_seek_stays_in_the_first(tmp_path, l
     np.testing.assert_array_equal(samples, np.concatenate(parts) / 32768)
 
 
-@pytest.mark.parametrize("bits", [16, 32])
-def test_a_seek_stays_in_the_first_file_though_numbers_rise_across_a_silent_join(tmp_path, bits):
+@pytest.mark.parametrize("bits, has_bad_tags", [(16, False), (16, True), (32, False)])
+def test_a_seek_stays_in_the_first_file_though_numbers_rise_across_a_silent_join(tmp_path, bits, has_bad_tags):
     parts, data = [np.zeros((frames, 2), np.int16) for frames in (1_800_000, 1_000_000)], b""
     parts[0][:90_000], parts[1][130_000:] = noise(90_000, 2), noise(870_000, 2)
     for part in parts:
         soundfile.write(source := tmp_path / "x.wav", part, 44100, f"PCM_{bits}", format="WAVEX")
         data += tool("flac", "--stdout", source)
+    if has_bad_tags:
+        vendor = data.index(b"reference libFLAC")
+        data = data[: vendor - 4] + b"\xff\xff\xff\x7f" + data[vendor:]
     with open_reader(io.BytesIO(data)) as reader:
         assert reader.skip(800_000) == 800_000 and not reader.read(1000).any()
 

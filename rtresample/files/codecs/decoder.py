@@ -62,7 +62,6 @@ def _open_flac(source: ByteSource, hints: DecoderHints) -> Reader:
     with importing:
         from rtresample.files.codecs.flac import open_flac
 
-    hints = hints._replace(may_seek=False)  # FFmpeg trusts the packets' numbers, which start again in a joined file
     return open_flac(source, hints) or _open(source, hints)
 
 

@@ -121,7 +121,7 @@ class FfmpegReader(Reader):
         self.bit_rate = None if self.bits else description.bit_rate_of(track, self.source.size)
         self._exact_frames = self._exact_frames or description.gapless_frames(track, frame.rate)
         self.expected_frames = self._exact_frames or round(description.seconds_of(track) * frame.rate) or None
-        self._can_seek = self._hints.may_seek and self.source.size is not None and can_seek(self.format, self.codec)
+        self._can_seek = self.source.size is not None and can_seek(self.format, self.codec)
         self._is_renewed = track.is_renewed
         metadata = self._metadata = description.metadata_of(track, frame.rate, self._hints.metadata)
         if metadata.mask is None and self.channels > 2:

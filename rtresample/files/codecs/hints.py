@@ -11,7 +11,6 @@ class DecoderHints(NamedTuple):
     track: int | None = None  # counted from 1
     repeatable: bool = False  # see `open_reader`
     wants_tags: bool = True
-    may_seek: bool = True
     demuxer: str | None = None
     metadata: Metadata | None = None
     frames: int | None = None  # the length that the header states, without the encoder's padding

@@ -14,8 +14,8 @@ NEAREST_SEEK_SECONDS = 8  # less is decoded sooner than it is found
 
 _FORGET_THEIR_START = ("mp3", "vorbis", "opus", *MAKE_NOISE)
 _STAND_ALONE = ("flac", "alac", "wavpack", "ape", "tta", "pcm")  # each packet of them
-_COUNT_FRAMES = ("flac", "ogg", "wv", "ape", "tta")
-# Others, such as MPEG's transport stream, may start their clock again anywhere.
+_COUNT_FRAMES = ("ogg", "wv", "ape", "tta")
+# Others, such as MPEG's transport stream and FLAC files that were joined, may start their clock again anywhere.
 _HAVE_ONE_CLOCK = (*_COUNT_FRAMES, "mov", "matroska", "caf", "mp3", "aac", "ac3", "eac3", "nistsphere")
 _MARGIN_SECONDS = (1, 15)  # the second is for a long Ogg page, or a coarse index
 _SAMPLE, _UNSETTLED = 8, 3  # how many packets are looked at, and how many of them may be short or mistimed
