@@ -24,7 +24,8 @@ from numpy._core._multiarray_umath import _ARRAY_API
 
 import rtresample as rt
 from rtresample.engine import threads
-from rtresample.files.codecs.flac_stream import FlacStream, stream_info
+from rtresample.files.codecs.flac_header import stream_info
+from rtresample.files.codecs.flac_stream import FlacStream
 from rtresample.files.quantiser import Quantiser
 from rtresample.files.source import ByteSource
 from rtresample.live.bursts import BurstInput, BurstQueue

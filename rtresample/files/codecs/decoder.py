@@ -6,17 +6,16 @@ from typing import Any
 
 from rtresample.common.locks import importing
 from rtresample.files.base_reader import Reader
-from rtresample.files.codecs import mp3_frames, ogg_pages
+from rtresample.files.codecs import flac_header, mp3_frames, ogg_pages
 from rtresample.files.codecs.hints import DecoderHints
 from rtresample.files.codecs.joined import JoinedReader
 from rtresample.files.codecs.stated_size import HEAD_BYTES, stated_size
-from rtresample.files.codecs.trailing_tags import ID3V1_BYTES
+from rtresample.files.codecs.trailing_tags import has_ape_tag
 from rtresample.files.containers.chunked_reader import ChunkedReader
 from rtresample.files.metadata import Metadata
 from rtresample.files.source import ByteSource, ByteSourceFile
 from rtresample.files.speakers import SIDE_MASKS
 
-_APE_FOOTER_REACH = 32 + ID3V1_BYTES  # which may follow it
 _MP3_IN_WAV = (b"\x50\x00", b"\x55\x00")
 
 
@@ -109,7 +108,8 @@ def _open_with_xing(source: ByteSource, xing: mp3_frames.XingHeader, hints: Deco
 
 def _with_tags(source: ByteSource, hints: DecoderHints) -> tuple[DecoderHints, bool]:
     """For files whose tags mutagen reads better than FFmpeg does. Also, whether it is a FLAC file."""
-    if not hints.wants_tags and (frames := _mono_flac_frames(source)):
+    # With more channels than one, a FLAC's tags may name their speakers.
+    if not hints.wants_tags and (frames := flac_header.mono_frames(source)):
         return hints._replace(metadata=Metadata(), frames=frames), True
     file = _tagged_file(source)
     if file is None:
@@ -121,7 +121,7 @@ def _with_tags(source: ByteSource, hints: DecoderHints) -> tuple[DecoderHints, b
 
         metadata = Metadata()
         id3.read(file.tags or {}, metadata)
-        if _has_ape_tag(source):
+        if has_ape_tag(source):
             metadata.dropped.append("the APE tag")
         # Without a Xing or VBRI header, which also names the bitrate mode, the length is a guess.
         frames = round(info.length * info.sample_rate) if info.bitrate_mode else None
@@ -137,23 +137,10 @@ def _with_tags(source: ByteSource, hints: DecoderHints) -> tuple[DecoderHints, b
     return hints._replace(metadata=metadata, frames=info.total_samples), True
 
 
-def _mono_flac_frames(source: ByteSource) -> int | None:
-    """With more channels, the tags may name their speakers."""
-    head = source.peek(26)
-    fields = int.from_bytes(head[18:])
-    is_mono_flac = len(head) == 26 and head.startswith(b"fLaC") and not fields >> 41 & 7
-    return fields % 2**36 if is_mono_flac else None
-
-
-def _has_ape_tag(source: ByteSource) -> bool:
-    source.seek(max((source.size or 0) - _APE_FOOTER_REACH, 0))
-    return b"APETAGEX" in source.read(_APE_FOOTER_REACH)
-
-
 def _mp4_or_ape_tags(source: ByteSource) -> Metadata | None:
     source.seek(0)
     is_mp4 = source.peek(8)[4:] == b"ftyp"
-    if not is_mp4 and not _has_ape_tag(source):
+    if not is_mp4 and not has_ape_tag(source):
         return None
     with importing:
         from rtresample.files.tags import ape, mp4

@@ -5,7 +5,8 @@ from math import ceil
 import numpy as np
 
 from rtresample.files.base_reader import Reader
-from rtresample.files.codecs.flac_stream import FlacStream, StreamInfo, stream_info
+from rtresample.files.codecs.flac_header import StreamInfo, stream_info
+from rtresample.files.codecs.flac_stream import FlacStream
 from rtresample.files.codecs.hints import DecoderHints
 from rtresample.files.codecs.quick_reader import QuickReader
 from rtresample.files.source import ByteSource

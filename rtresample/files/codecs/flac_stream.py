@@ -1,15 +1,13 @@
 """The packets of a FLAC file, through our kernel. It takes little over half of libsndfile's time."""
 
 import re
-import struct
 from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from rtresample.files.codecs.mp3_frames import id3_size
-from rtresample.files.codecs.trailing_tags import start_of_tags
+from rtresample.files.codecs.flac_header import StreamInfo
 from rtresample.files.kernels import entries
 from rtresample.files.kernels.layout import ANYWHERE, FLAC, MOST_ORDER, PLANE, SPARE_BYTES
 from rtresample.files.source import ByteSource
@@ -17,8 +15,6 @@ from rtresample.native.state import State
 
 _SYNC = re.compile(rb"\xff[\xf8\xf9]")
 _FILE_START = re.compile(rb"fLaC[\0\x80]\0\0\x22")
-_STREAM_INFO = struct.Struct(">4sB5xH6xQ")
-_MOST_METADATA_BLOCKS = 10_000
 _LOAD_BYTES = 1 << 18
 _MOST_PACKET_BYTES = 1 << 21  # FLAC's largest, of 8 channels of 24 bits, takes 1.5 MB uncompressed
 _MOST_PADDING_BYTES = 1 << 13
@@ -26,40 +22,9 @@ _MOST_FALSE_SYNCS = 100
 _SURVEY_PARTS = 8
 
 
-class StreamInfo(NamedTuple):
-    """The packets lie between the bytes `start` and `end`, and `block` is the most frames in one."""
-
-    rate: int
-    channels: int
-    bits: int
-    frames: int
-    block: int
-    start: int
-    end: int
-
-
 class _Packet(NamedTuple):
     byte: int
     frame: int
-
-
-def stream_info(source: ByteSource) -> StreamInfo | None:
-    """None unless it is a FLAC file."""
-    source.seek(0)
-    source.seek(id3_size(source.peek(10)))
-    head = source.peek(_STREAM_INFO.size).ljust(_STREAM_INFO.size)
-    magic, kind, block, fields = _STREAM_INFO.unpack(head)
-    if magic != b"fLaC" or kind & 127:
-        return None
-    source.skip(4)
-    for _ in range(_MOST_METADATA_BLOCKS):
-        header = source.read(4)
-        source.skip(int.from_bytes(header[1:]))
-        if not header or header[0] & 128:  # which marks the last
-            break
-    rate, channels, bits = fields >> 44, (fields >> 41 & 7) + 1, (fields >> 36 & 31) + 1
-    start = source.position
-    return StreamInfo(rate, channels, bits, fields % 2**36, block, start, start_of_tags(source))
 
 
 class FlacStream:

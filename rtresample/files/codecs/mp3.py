@@ -35,7 +35,7 @@ class Mp3Packets:
         return self._source.position == self._end and not self._is_stopped
 
     def next_frames(self) -> list[Any]:
-        """One of FFmpeg's frames for each packet. None from shortly before any damage or change of form on."""
+        """One of FFmpeg's frames for each packet. Empty from shortly before any damage or change of form on."""
         source, log = self._source, FfmpegLog()
         count, size = whole_packets(source.peek(min(_STEP, self._end - source.position)), self._first_header)
         if self._is_stopped or not count:

@@ -5,6 +5,7 @@ import struct
 from rtresample.files.source import ByteSource
 
 ID3V1_BYTES = 128
+_APE_MAGIC = b"APETAGEX"
 _APE_FOOTER = struct.Struct("<8s4xI4xI8x")
 _HAS_HEADER = 1 << 31
 
@@ -17,10 +18,15 @@ def start_of_tags(source: ByteSource) -> int:
     return end - _ape_size(source, end)
 
 
+def has_ape_tag(source: ByteSource) -> bool:
+    """Whether a footer lies anywhere near the end, even one that `start_of_tags` would not trust."""
+    return _APE_MAGIC in _before(source, source.size or 0, _APE_FOOTER.size + ID3V1_BYTES)
+
+
 def _ape_size(source: ByteSource, end: int) -> int:
     magic, size, flags = _APE_FOOTER.unpack(_before(source, end, _APE_FOOTER.size))
     size += _APE_FOOTER.size if flags & _HAS_HEADER else 0
-    return size if magic == b"APETAGEX" and size <= end else 0
+    return size if magic == _APE_MAGIC and size <= end else 0
 
 
 def _before(source: ByteSource, end: int, count: int) -> bytes:
